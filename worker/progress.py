@@ -1,12 +1,13 @@
 """One job's best result and answer, across all of its attempts."""
 
 import logging
+from collections.abc import Callable
 from typing import Any
 
 from pydantic import TypeAdapter
 
-from solver import Options, Project, Result, StopReason
-from solver.analyses import Analysed, Bottlenecks, Staffing
+from solver import Options, Project, Result, StopReason, solve
+from solver.analyses import Analysed, AnalysisRequest, Bottlenecks, Staffing, analyse
 from solver.model.cost import cost_of
 from solver.model.lengths import Lengths
 from solver.model.schedule import read_schedule
@@ -16,6 +17,7 @@ from worker.trace import JoinedTrace
 
 log = logging.getLogger(__name__)
 
+_REQUEST: TypeAdapter[AnalysisRequest] = TypeAdapter(AnalysisRequest)
 _ANSWER: TypeAdapter[Bottlenecks | Staffing] = TypeAdapter(Bottlenecks | Staffing)
 
 
@@ -30,7 +32,8 @@ class Progress:
 
     def __init__(self, claim: Claim, project: Project, options: Options) -> None:
         self.proven = False
-        self._options, self._lengths = options, Lengths(project)
+        self._project, self._options = project, options
+        self._lengths = Lengths(project)
         self._attempt = claim.lease.attempt
         self._earlier = self._best = stored = (
             Result.model_validate_json(claim.result) if claim.result else None
@@ -107,6 +110,18 @@ class ScheduleProgress(Progress):
         starts = read_schedule(self._earlier)
         return options.model_copy(update={"initial_schedule": starts})
 
+    def run(
+        self, on_progress: Callable[[Result], None], should_stop: Callable[[], bool]
+    ) -> Result:
+        result = solve(
+            self._project,
+            self.remaining_options(),
+            on_progress=on_progress,
+            should_stop=should_stop,
+        )
+        self.absorb(result)
+        return result
+
     def absorb(self, result: Result) -> None:
         best = self._best
         # Of equals the later counts, as it does for a caller of `solve`.
@@ -148,10 +163,25 @@ class AnalysisProgress(Progress):
 
     def __init__(self, claim: Claim, project: Project, options: Options) -> None:
         super().__init__(claim, project, options)
+        self._request = _REQUEST.validate_json(claim.analysis_request or "")
         self.earlier = None
         if self._earlier is not None and claim.analysis is not None:
             self._analysis = _ANSWER.validate_json(claim.analysis)
             self.earlier = Analysed(self._earlier, self._analysis)
+
+    def run(
+        self, on_progress: Callable[[Analysed], None], should_stop: Callable[[], bool]
+    ) -> Result:
+        analysed = analyse(
+            self._project,
+            self._request,
+            self.remaining_options(),
+            earlier=self.earlier,
+            on_progress=on_progress,
+            should_stop=should_stop,
+        )
+        self.absorb(analysed)
+        return analysed.result
 
     def absorb(self, analysed: Analysed) -> None:
         self._best, self._analysis = analysed

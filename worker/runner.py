@@ -7,10 +7,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from pydantic import TypeAdapter
-
-from solver import Options, Project, is_compiled, solve, warm_up
-from solver.analyses import AnalysisRequest, analyse
+from solver import Options, Project, is_compiled, warm_up
 from worker import queries, transitions
 from worker.database import Database
 from worker.errors import DatabaseUnavailable
@@ -22,8 +19,6 @@ from worker.records import Status
 from worker.settings import Settings
 
 log = logging.getLogger(__name__)
-
-_REQUEST: TypeAdapter[AnalysisRequest] = TypeAdapter(AnalysisRequest)
 
 
 def prepare() -> None:
@@ -109,24 +104,8 @@ def _search(
             raise _Abandoned
         return recorder.cancelled or progress.proven or stopping()
 
-    remaining = progress.remaining_options()
     recorder.start_clock(progress.seconds_before)
-    if isinstance(progress, AnalysisProgress):
-        analysed = analyse(
-            project,
-            _REQUEST.validate_json(claim.analysis_request or ""),
-            remaining,
-            earlier=progress.earlier,
-            on_progress=on_progress,
-            should_stop=should_stop,
-        )
-        progress.absorb(analysed)
-        result = analysed.result
-    else:
-        result = solve(
-            project, remaining, on_progress=on_progress, should_stop=should_stop
-        )
-        progress.absorb(result)
+    result = progress.run(on_progress, should_stop)
     if progress.proven:
         return Ending("succeeded", progress.snapshot("optimal"))
     if result.stop_reason != "cancelled":

@@ -37,7 +37,7 @@ def attempt(settings, database, service, monkeypatch):
                 should_stop=should_stop,
             )
 
-        monkeypatch.setattr(runner, "analyse", watched)
+        monkeypatch.setattr("worker.progress.analyse", watched)
         stopping = (lambda: False) if to_the_end else answered.is_set
         runner.run_next_job(settings, database, stopping)
         return service.get(job_id), calls

@@ -12,7 +12,7 @@ from solver.lowering import lower
 from tests.servers import wait_for
 from tests.worker.faults import assert_unbroken
 from tests.worker.projects import CHOOSING, ENDLESS, HARD, SMALL, submit
-from worker import runner, transitions
+from worker import transitions
 from worker.limits import default_threads
 from worker.runner import run_next_job
 
@@ -49,7 +49,7 @@ def solves(monkeypatch):
 
         return solve(project, options, on_progress=report, should_stop=should_stop)
 
-    monkeypatch.setattr(runner, "solve", watched)
+    monkeypatch.setattr("worker.progress.solve", watched)
     return calls
 
 
@@ -144,7 +144,7 @@ def test_search_ends_while_the_database_is_stuck(service, run, monkeypatch):
         return result
 
     monkeypatch.setattr(transitions, "heartbeat", stuck)
-    monkeypatch.setattr(runner, "solve", solve_until_stuck)
+    monkeypatch.setattr("worker.progress.solve", solve_until_stuck)
     job, result = run(submit(service, HARD, **COUNTED).id)
     assert (job.status, result["schedules"]) == ("succeeded", 3000)
 
@@ -161,7 +161,7 @@ def test_cancel_does_not_wait_for_a_slow_search(service, run, monkeypatch):
         assert should_stop()
         return solve(project, options)
 
-    monkeypatch.setattr(runner, "solve", slow_to_stop)
+    monkeypatch.setattr("worker.progress.solve", slow_to_stop)
     job, result = run(job_id)
 
     assert [job] == finals
@@ -175,7 +175,7 @@ def test_solver_error_fails_the_job_and_keeps_its_best(
         on_progress(solve(project, options))
         raise IndexError("private detail")
 
-    monkeypatch.setattr(runner, "solve", broken)
+    monkeypatch.setattr("worker.progress.solve", broken)
     with caplog.at_level(logging.ERROR):
         job, result = run(submit(service).id)
 
