@@ -12,21 +12,32 @@ from app.cli.analyses import bottlenecks, staffing
 from app.cli.bench import bench
 from app.cli.convert import convert
 from app.cli.landscape import landscape
-from app.cli.reading import ImportingCommand
+from app.cli.reading import with_import_flags
 from app.cli.service import migrate, serve, worker
 from app.cli.solve import solve
 from app.cli.terminal import tell
 
-cli = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
 _IMPORTING = (solve, bottlenecks, staffing, convert)
-for command in (serve, worker, migrate, *_IMPORTING, bench, landscape):
-    cli.command(cls=ImportingCommand if command in _IMPORTING else None)(command)
+
+
+def _application(arguments: list[str]) -> typer.Typer:
+    cli = typer.Typer(
+        callback=_leveller,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for command in (serve, worker, migrate, *_IMPORTING, bench, landscape):
+        if command not in _IMPORTING:
+            cli.command()(command)
+        elif command.__name__ in arguments:
+            cli.command()(with_import_flags(command))
+        else:
+            # It is only listed, for which the solver need not be loaded.
+            cli.command(command.__name__, help=command.__doc__)(lambda: None)
+    return cli
 
 
 def _show_version(asked: bool) -> None:
@@ -37,7 +48,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@cli.callback()
 def _leveller(
     version: Annotated[
         bool,
@@ -55,7 +65,7 @@ def main() -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
     try:
-        cli(prog_name="leveller")
+        _application(sys.argv[1:])(prog_name="leveller")
     except Exception as error:
         lines = _explain(error)
         if lines is None:

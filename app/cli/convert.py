@@ -1,7 +1,7 @@
 """`leveller convert`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,7 +11,7 @@ from app.cli.writing import check_output
 
 
 def convert(
-    command: typer.Context,
+    importing: dict[str, Any],
     file: reading.File,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write to this .json file.")
@@ -21,7 +21,7 @@ def convert(
     """Print the project in a file as Leveller's JSON."""
     if output:
         check_output(output, file, [".json"])
-    project = reading.read_project(reading.read_bytes(file), capacity, **command.obj)
+    project = reading.read_project(reading.read_bytes(file), capacity, **importing)
     content = json_bytes(project.model_dump_json(exclude_defaults=True, indent=2))
     if output:
         output.write_bytes(content)

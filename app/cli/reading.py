@@ -1,15 +1,14 @@
 """The file argument and the import options that several commands share."""
 
+import inspect
 import json
 import sys
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
-from typer.core import TyperCommand
-from typer.main import get_click_param
-from typer.models import ParamMeta
 
 from app.cli.terminal import tell
 
@@ -32,25 +31,44 @@ Capacities = Annotated[
         "Repeatable.",
     ),
 ]
+Command = Callable[..., None]
 
 
-class ImportingCommand(TyperCommand):
-    """A command with a flag for each import option. `Context.obj` gets their values.
+def with_import_flags(handler: Command) -> Command:
+    """Shows typer a flag for each import option, in place of the parameter `importing`.
 
-    The flags are added only once this command is chosen, since reading the options
-    loads the solver, for which the other commands should not wait.
+    That one gets their values. Reading the options loads the solver.
     """
+    from solver.importers.options import SINGLE_OPTIONS
 
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        from solver.importers.options import SINGLE_OPTIONS
+    def command(**given: Any) -> None:
+        importing = {name: given.pop(name) for name in SINGLE_OPTIONS}
+        handler(importing=importing, **given)
 
-        for name, field in SINGLE_OPTIONS.items():
-            option = typer.Option(None, help=field.description)
-            meta = ParamMeta(name=name, default=option, annotation=field.annotation)
-            self.params.append(get_click_param(meta)[0])
-        rest = super().parse_args(ctx, args)
-        ctx.obj = {name: ctx.params.pop(name) for name in SINGLE_OPTIONS}
-        return rest
+    own = dict(inspect.signature(handler).parameters)
+    del own["importing"]
+    flags = (
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[
+                field.annotation, typer.Option(help=field.description)
+            ],
+        )
+        for name, field in SINGLE_OPTIONS.items()
+    )
+    return in_place_of(handler, command, [*own.values(), *flags])
+
+
+def in_place_of(
+    handler: Command, command: Command, parameters: Iterable[inspect.Parameter]
+) -> Command:
+    """The command with the handler's name and help, and with these parameters."""
+    keywords = [each.replace(kind=each.KEYWORD_ONLY) for each in parameters]
+    vars(command)["__signature__"] = inspect.Signature(keywords)
+    command.__name__, command.__doc__ = handler.__name__, handler.__doc__
+    return command
 
 
 def read_bytes(file: Path) -> bytes:

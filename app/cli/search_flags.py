@@ -10,13 +10,12 @@ import typer
 
 from app.cli import reading
 from app.cli.parameters import ParameterFlags, read_parameters
+from app.cli.reading import Command
 from app.cli.terminal import plain
 from app.cli.writing import Outputs, check_output, formats_by_suffix
 
 if TYPE_CHECKING:
     from solver import Options, Project
-
-Command = Callable[..., None]
 
 
 class Search(NamedTuple):
@@ -41,16 +40,13 @@ def with_search_flags(*, without: str | None = None) -> Callable[[Command], Comm
             handler(lambda: _read_search(**flags), **given)
 
         _, *own = inspect.signature(handler).parameters.values()
-        keywords = (p.replace(kind=p.KEYWORD_ONLY) for p in [*own, *shared.values()])
-        vars(command)["__signature__"] = inspect.Signature(list(keywords))
-        command.__name__, command.__doc__ = handler.__name__, handler.__doc__
-        return command
+        return reading.in_place_of(handler, command, [*own, *shared.values()])
 
     return decorate
 
 
 def _read_search(
-    command: typer.Context,
+    importing: dict[str, Any],
     file: reading.File,
     algorithm: Annotated[
         str | None,
@@ -121,7 +117,7 @@ def _read_search(
         threads=threads,
         initial_schedule=_starts(initial_schedule) if initial_schedule else None,
     )
-    project = reading.read_project(data, capacity, **command.obj)
+    project = reading.read_project(data, capacity, **importing)
     if given_back:
         check_source(project, source)
     sources = {path: source if path in given_back else None for path in output or ()}

@@ -8,14 +8,12 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-from ortools.sat.python import cp_model_helper as sat
-
 from solver.cpsat import runner
-from solver.cpsat.runner import POLL_SECONDS, Answer, Failure
+from solver.cpsat.runner import POLL_SECONDS, Answer, Failure, ModelMessage
 
 
 def run(
-    model: sat.CpModelProto,
+    model: ModelMessage,
     parameters: str,
     on_solution: Callable[[list[int]], None],
     on_bound: Callable[[int], None],

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ortools.sat.python import cp_model_helper as sat
+from solver.cpsat.runner import ModelMessage
 
 _NO_LIMIT = 2**63 - 1
 
@@ -54,7 +54,7 @@ class ModelWriter:
     """A model under construction. Variables and intervals are their indices."""
 
     def __init__(self) -> None:
-        self.proto: Any = sat.CpModelProto()
+        self.proto: Any = ModelMessage()
         self._ranges: list[tuple[int, int]] = []
 
     def variable(self, *domain: int) -> int:

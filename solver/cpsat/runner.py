@@ -1,8 +1,9 @@
 """Running CP-SAT on a model.
 
 The calls go to the compiled module under ``cp_model``, which loads in a fraction of
-the time because it does without pandas. This file imports nothing of ours, so that
-it also starts quickly as a script.
+the time because it does without pandas. OR-Tools does not document that module, so only
+this file imports it: check it when the cap on OR-Tools moves. It imports nothing of
+ours, so that it also starts quickly as a script.
 """
 
 import json
@@ -17,6 +18,7 @@ from ortools.sat.python import cp_model_helper as sat
 
 POLL_SECONDS = 0.005
 
+ModelMessage = sat.CpModelProto
 Ending = Literal["optimal", "infeasible", "open"]
 
 
@@ -32,7 +34,7 @@ class Answer(NamedTuple):
 
 
 def run(
-    model: sat.CpModelProto,
+    model: ModelMessage,
     parameters: str,
     on_solution: Callable[[list[int]], None],
     on_bound: Callable[[int], None],
@@ -114,7 +116,7 @@ def _serve() -> None:
 
     text, parameters = json.loads(sys.stdin.readline())
     threading.Thread(target=die_with_parent, daemon=True).start()
-    model = sat.CpModelProto()
+    model = ModelMessage()
     model.parse_text_format(text)
     try:
         send(run(model, parameters, send, send, lambda: False)._asdict())

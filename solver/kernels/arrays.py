@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.kernels import packing, pauses
-from solver.kernels.addresses import address_of
 from solver.kernels.calendar_tables import calendar_tables
 from solver.kernels.calendars import NEVER
 from solver.kernels.decoding import decode_serially, finish_in_full
@@ -23,7 +22,7 @@ from solver.kernels.engine import (
     Engine,
 )
 from solver.kernels.holding import Holding
-from solver.kernels.intrinsics import LANES, WINDOW
+from solver.kernels.internals import LANES, WINDOW, address_of
 from solver.kernels.jit import kernel
 from solver.kernels.solutions import Pool
 from solver.kernels.task_arcs import link_tasks

@@ -19,7 +19,7 @@ from solver.kernels.engine import (
     Record,
     backward_origin,
 )
-from solver.kernels.intrinsics import bit_length, choose, data_address, record_at
+from solver.kernels.internals import bit_length, choose, data_address, record_at
 from solver.kernels.jit import inlined
 
 _POINT_BYTES = BREAKPOINT.itemsize

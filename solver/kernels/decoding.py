@@ -1,7 +1,6 @@
 """Whole decodes: begin, place every task, then count, score and keep the schedule."""
 
 from solver.kernels import breakpoints, dense, profile
-from solver.kernels.addresses import by_address
 from solver.kernels.directions import score_counts, turn
 from solver.kernels.engine import (
     BACKWARD,
@@ -13,7 +12,7 @@ from solver.kernels.engine import (
     Engine,
     stopped,
 )
-from solver.kernels.intrinsics import call
+from solver.kernels.internals import by_address, call
 from solver.kernels.jit import inlined, inlined_kernel, inner, kernel
 from solver.kernels.lists import hold_frame, order_by
 from solver.kernels.scoring import (

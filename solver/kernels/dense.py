@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from solver.kernels.engine import FORWARD, Engine, Record, backward_origin
-from solver.kernels.intrinsics import (
+from solver.kernels.internals import (
     LANES,
     WINDOW,
     add,

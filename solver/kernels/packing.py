@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.kernels.engine import ROW, STEP, USE
-from solver.kernels.intrinsics import WINDOW
+from solver.kernels.internals import WINDOW
 from solver.lowering.solution import Ints, Records
 from solver.lowering.usage import Capacity
 

@@ -7,11 +7,11 @@ schedule that was built.
 import numpy as np
 
 from solver.kernels import profile
-from solver.kernels.addresses import address_of, by_address
 from solver.kernels.arrays import ProblemArrays
 from solver.kernels.calendars import NEVER
 from solver.kernels.decoding import begin, finish
 from solver.kernels.engine import FORWARD, TASK, Engine, stopped
+from solver.kernels.internals import address_of, by_address
 from solver.kernels.jit import inlined_kernel, kernel
 from solver.kernels.rankings import (
     BOTTLENECK,

@@ -7,14 +7,14 @@ of this code.
 import numpy as np
 
 from solver.kernels import breakpoints, dense
-from solver.kernels.addresses import by_address
 from solver.kernels.breakpoints import at
 from solver.kernels.calendars import after, next_pause, start_of, worked, working_bits
 from solver.kernels.engine import ENDLESS, Engine, Record
-from solver.kernels.intrinsics import (
+from solver.kernels.internals import (
     LANES,
     WINDOW,
     add_where,
+    by_address,
     choose,
     count_ones,
     trailing_zeros,

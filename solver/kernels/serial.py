@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.kernels import breakpoints, dense, pauses, profile
 from solver.kernels.engine import ARC_GROUP, ENDLESS, Engine, Record
-from solver.kernels.intrinsics import choose, prefetch
+from solver.kernels.internals import choose, prefetch
 from solver.kernels.jit import inlined, inner
 from solver.kernels.long_waits import note_long_wait, patience_for, skip_ahead
 from solver.lowering.solution import Ints, Order, Records, Solution

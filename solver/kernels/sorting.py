@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.kernels.engine import SCRATCH, Engine
-from solver.kernels.intrinsics import bit_length
+from solver.kernels.internals import bit_length
 from solver.kernels.jit import kernel
 from solver.lowering.solution import Ints, Order
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.kernels.engine import Record
-from solver.kernels.intrinsics import BLOCK, distance
+from solver.kernels.internals import BLOCK, distance
 from solver.kernels.jit import inlined, inner
 from solver.kernels.solutions import copy
 from solver.lowering.solution import Order, Records, record

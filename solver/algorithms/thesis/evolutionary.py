@@ -8,8 +8,8 @@ from solver.algorithms.parameters import real, whole
 from solver.algorithms.thesis.kernels import reference_set, relinking
 from solver.algorithms.thesis.kernels.evolution import Selection, evolve
 from solver.algorithms.thesis.kernels.tabu_walk import make_tabu_search, walk
-from solver.kernels.addresses import address_of
 from solver.kernels.engine import BACKWARD, FORWARD
+from solver.kernels.internals import address_of
 from solver.kernels.lists import random_list
 from solver.kernels.parallel import make_parallel_decoder
 from solver.kernels.rankings import BOTTLENECK, KNAPSACK

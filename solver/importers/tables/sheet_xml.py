@@ -7,32 +7,22 @@ long, as it builds several objects for each.
 import io
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
-from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
-from openpyxl.styles.numbers import (
-    BUILTIN_FORMATS,
-    BUILTIN_FORMATS_MAX_SIZE,
-    is_date_format,
-    is_timedelta_format,
-)
+from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils import column_index_from_string
 from openpyxl.utils.datetime import from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
-from openpyxl.xml.constants import SHEET_MAIN_NS
 
+from solver.importers.tables.openpyxl_internals import Package, Style
 from solver.importers.tables.sheets import Line, StoredNumber, Uncomputed
 from solver.model.faults import refusal
 
+_NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _ROW, _VALUE, _FORMULA, _INLINE, _SHARED, _TEXT, _RUN = (
-    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "is", "si", "t", "r")
+    f"{{{_NAMESPACE}}}{tag}" for tag in ("row", "v", "f", "is", "si", "t", "r")
 )
 _LONGEST_CELL = 32_767
-
-
-class _Style(NamedTuple):
-    number_format: str = "General"
-    indent: str = ""
 
 
 def shared_strings(xml: bytes) -> Iterator[str]:
@@ -41,11 +31,8 @@ def shared_strings(xml: bytes) -> Iterator[str]:
 
 
 class CellReader:
-    """`book` is openpyxl's, with its styles but no sheets."""
-
-    def __init__(self, book: Any, strings: Iterator[str]) -> None:
-        self._epoch = book.epoch
-        self._styles = dict(enumerate(_styles_of(book)))
+    def __init__(self, package: Package, strings: Iterator[str]) -> None:
+        self._epoch, self._styles = package.epoch, dict(enumerate(package.styles))
         self._unread_strings, self._strings = strings, list[str]()
         self._numbers: dict[tuple[str, str], str] = {}
 
@@ -92,8 +79,8 @@ class CellReader:
         text = (unescape(text) if "_x" in text else text).replace("\r\n", "\n")
         return text if style == "0" else self._style(style).indent + text
 
-    def _style(self, number: str) -> _Style:
-        return self._styles.get(int(number or 0)) or _Style()
+    def _style(self, number: str) -> Style:
+        return self._styles.get(int(number or 0)) or Style()
 
     def _shared_string(self, index: int) -> str:
         """Read only as far as needed, since a long list is not read to its end."""
@@ -103,7 +90,7 @@ class CellReader:
             self._strings.append(text)
         return self._strings[index]
 
-    def _number(self, text: str, style: _Style) -> str:
+    def _number(self, text: str, style: Style) -> str:
         if style.number_format == "General" or not is_date_format(style.number_format):
             return StoredNumber(f"{float(text):.15g}")
         is_length = is_timedelta_format(style.number_format)
@@ -112,15 +99,6 @@ class CellReader:
         except (OverflowError, ValueError):
             return "#VALUE!"
         return _time_text(value, style)
-
-
-def _styles_of(book: Any) -> Iterator[_Style]:
-    formats = BUILTIN_FORMATS | dict(
-        enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE)
-    )
-    for style in book._cell_styles:
-        indent = min(int(book._alignments[style.alignmentId].indent), 250)
-        yield _Style(formats.get(style.numFmtId, "General"), "  " * indent)
 
 
 def _elements(xml: bytes, tag: str) -> Iterator[Element]:
@@ -138,7 +116,7 @@ def _unformatted(string: Element) -> str:
     return text
 
 
-def _time_text(value: date | time | timedelta, style: _Style) -> str:
+def _time_text(value: date | time | timedelta, style: Style) -> str:
     match value:
         case datetime() if value.time() != time() or "h" in style.number_format.lower():
             return (value + timedelta(seconds=30)).isoformat(timespec="minutes")

@@ -5,16 +5,13 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
-from typing import Any
 
-from openpyxl.reader.excel import ExcelReader
-from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.utils import column_index_from_string
-from openpyxl.xml.constants import SHARED_STRINGS
 
 from solver.importers.outcome import quoted
 from solver.importers.size_limits import NO_LIMITS, SizeLimits, is_out_of_memory
 from solver.importers.tables.long_lists import fill
+from solver.importers.tables.openpyxl_internals import opened_package
 from solver.importers.tables.sheet_xml import CellReader, shared_strings
 from solver.importers.tables.sheets import Line, Sheet
 from solver.importers.tables.stacked_headers import Merge
@@ -85,25 +82,16 @@ def _xml(archive: zipfile.ZipFile, name: str) -> bytes:
 
 def _sheets(data: bytes, limits: SizeLimits) -> list[Sheet]:
     """Those that hold anything, the hidden ones last."""
-    package: Any = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
-    with package.archive as archive:
-        package.read_manifest()
-        package.read_workbook()
-        apply_stylesheet(archive, package.wb)
-        part = package.package.find(SHARED_STRINGS)
-        strings = shared_strings(_xml(archive, part.PartName[1:])) if part else iter(())
-        cells, budget = CellReader(package.wb, strings), _Budget()
-        pages = sorted(
-            package.parser.find_sheets(), key=lambda page: page[0].state != "visible"
-        )
+    with opened_package(data) as package:
+        archive, part = package.archive, package.strings
+        strings = shared_strings(_xml(archive, part)) if part else iter(())
+        cells, budget = CellReader(package, strings), _Budget()
         sheets = []
-        for page, link in pages:
-            if link.target not in package.valid_files or "chartsheet" in link.Type:
-                continue
-            xml = _xml(archive, link.target)
-            lines = _filled(cells.lines(xml), page.name, budget)
+        for title, path in package.sheets:
+            xml = _xml(archive, path)
+            lines = _filled(cells.lines(xml), title, budget)
             sheet = fill(
-                Sheet(page.name, [], _merges(xml)), lines, limits, _least_rows(xml)
+                Sheet(title, [], _merges(xml)), lines, limits, _least_rows(xml)
             )
             _fill_merged(dict(sheet.lines), sheet.merges, budget)
             if sheet.lines:

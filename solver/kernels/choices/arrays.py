@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from solver.kernels import packing
-from solver.kernels.addresses import address_of
 from solver.kernels.arrays import ProblemArrays, padded
 from solver.kernels.calendars import NEVER
 from solver.kernels.choices import menu, placing
@@ -14,6 +13,7 @@ from solver.kernels.choices.pricing import balanced
 from solver.kernels.choices.rosters import rosters
 from solver.kernels.dense import run_shifts
 from solver.kernels.engine import FORWARD, POOL_SIZE, USE, WAITS, Engine
+from solver.kernels.internals import address_of
 from solver.kernels.solutions import Pool
 from solver.lowering.choices import NONE, Choices
 from solver.lowering.problem import Problem

@@ -11,7 +11,7 @@ from solver.kernels.breakpoints import at
 from solver.kernels.calendars import NEVER, CalendarTables, next_pause, start_of, worked
 from solver.kernels.choices.menu import Menu
 from solver.kernels.engine import BREAKPOINT, Engine, Record
-from solver.kernels.intrinsics import data_address
+from solver.kernels.internals import data_address
 from solver.kernels.jit import inlined, inner
 from solver.lowering.choices import NONE
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.kernels.choices.menu import MATCHED, Menu
 from solver.kernels.engine import Record
-from solver.kernels.intrinsics import trailing_zeros
+from solver.kernels.internals import trailing_zeros
 from solver.kernels.jit import inlined, inner
 from solver.lowering.solution import Ints, Records
 

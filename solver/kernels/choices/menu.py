@@ -5,10 +5,9 @@ An engine holds only their address, so that other projects pay nothing for them.
 
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
-from solver.kernels.intrinsics import intrinsic
+from solver.kernels.internals import kept_at_address
 from solver.kernels.jit import kernel
 from solver.lowering.solution import Ints, Records, record
 
@@ -122,40 +121,14 @@ def _empty(dtype: Any) -> Records:
 
 
 _KINDS = (MENU_STATE, NODE, "i8", MODE, NEED, UNIT, CANDIDATE, PERSON, SPEND, BUDGET)
-_MENU_TYPE = numba.typeof(
-    Menu._make(
-        [
-            *map(_empty, [*_KINDS, "i8"]),
-            np.zeros((0, 0), "i8"),
-            *map(_empty, ["i8", "i8"]),
-        ]
-    )
+_EMPTY_MENU = Menu._make(
+    [*map(_empty, [*_KINDS, "i8"]), np.zeros((0, 0), "i8"), *map(_empty, ["i8", "i8"])]
 )
 # Room for each array's pointers, shape and strides.
 MENU_WORDS = 10 * len(Menu._fields)
 
-
-def _store(_: Any, address: Any, menu: Any) -> Any:
-    assert menu == _MENU_TYPE
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        assert context.get_abi_sizeof(args[1].type) <= 8 * MENU_WORDS
-        builder.store(args[1], builder.inttoptr(args[0], args[1].type.as_pointer()))
-
-    return numba.types.void(numba.types.int64, menu), generate
-
-
-def _load(_: Any, address: Any) -> Any:
-    """The menu that ``publish`` has put at an address."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = context.get_value_type(_MENU_TYPE).as_pointer()
-        return builder.load(builder.inttoptr(args[0], pointer))
-
-    return _MENU_TYPE(numba.types.int64), generate
-
-
-_store_menu, menu_at = intrinsic(_store), intrinsic(_load)
+# ``menu_at`` gives the menu that ``publish`` has put at an address.
+_store_menu, menu_at = kept_at_address(_EMPTY_MENU, MENU_WORDS)
 
 
 @kernel

@@ -10,7 +10,7 @@ import pytest
 
 from solver.kernels.decoding import decode
 from solver.kernels.engine import FORWARD
-from solver.kernels.jit import BOUNDS_CHECKED
+from solver.kernels.internals import BOUNDS_CHECKED
 from tests.solver.kernels.plain import random_case
 
 # Unoptimised, since compiling takes far longer than these tests do.

@@ -19,9 +19,9 @@ from solver.algorithms.thesis.kernels.relinking import (
     mate,
 )
 from solver.algorithms.thesis.kernels.tabu_walk import TabuSearch, walk
-from solver.kernels.addresses import by_address
 from solver.kernels.directions import num_directions, turn
 from solver.kernels.engine import BEST, FORWARD, Engine, progress, stopped
+from solver.kernels.internals import by_address
 from solver.kernels.jit import kernel
 from solver.kernels.justification import justify
 from solver.kernels.parallel import rebuild

@@ -1,16 +1,26 @@
-"""Machine operations that numba does not offer, as portable LLVM.
+"""All that relies on what numba does not document. Check it when numba's cap moves.
 
-The vectors are LLVM's generic ones: it maps them to AVX-512, AVX2, SSE or NEON.
+- Machine operations that numba does not offer, as portable LLVM. The vectors are LLVM's
+  generic ones: it maps them to AVX-512, AVX2, SSE or NEON.
+- Kernels and tuples that are reached by their address.
+- The compiling of a kernel, and its cache on disk.
 """
 
+import pickle
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
+import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic as _intrinsic
 
 intrinsic: Any = _intrinsic
+
+BOUNDS_CHECKED = bool(numba.config.BOUNDSCHECK)
 
 WINDOW = 64
 LANES = 16
@@ -205,3 +215,134 @@ data_address = intrinsic(_data_address)
 record_at = intrinsic(_record_at)
 choose = intrinsic(_choose)
 call = intrinsic(_call)
+
+_addresses: dict[Any, int] = {}
+
+
+def address_of(kernel: Any, *arguments: object) -> int:
+    """Compile or load a kernel for arguments like these, and say where it is.
+
+    A kernel must be given the same types every time, since working them out is slow.
+    """
+    if kernel not in _addresses:
+        kinds = tuple(map(numba.typeof, arguments))
+        kernel.compile(kinds)
+        compiled = kernel.overloads[kinds]
+        name = compiled.fndesc.mangled_name
+        _addresses[kernel] = int(compiled.library.get_pointer_to_function(name))
+    return _addresses[kernel]
+
+
+def by_address(kernel: Any) -> Callable[[int, tuple[Any, ...]], Any]:
+    """``by_address(kernel)(address, arguments)`` is ``kernel(*arguments)``.
+
+    numba copies a callee into each caller and compiles it there again, which takes
+    seconds for a decoder. A call by address shares one copy.
+    """
+
+    def call(_: Any, address: Any, arguments: Any) -> Any:
+        kinds = tuple(map(types.unliteral, arguments))
+        if kinds not in kernel.overloads:
+            raise numba.TypingError(f"{kernel.__name__} has no address for {kinds}")
+        result = kernel.overloads[kinds].signature.return_type
+
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            convention = context.call_conv
+            pointer = convention.get_function_type(result, kinds).as_pointer()
+            status, value = convention.call_function(
+                builder,
+                builder.inttoptr(args[0], pointer),
+                result,
+                kinds,
+                cgutils.unpack_tuple(builder, args[1]),
+            )
+            with cgutils.if_unlikely(builder, status.is_error):
+                convention.return_status_propagate(builder, status)
+            return value
+
+        return result(types.int64, arguments), generate
+
+    caller: Callable[[int, tuple[Any, ...]], Any] = intrinsic(call)
+    return caller
+
+
+def kept_at_address(example: tuple[Any, ...], words: int) -> tuple[Any, Any]:
+    """``store(address, value)`` and ``load(address)``, for tuples like the example."""
+    kind = numba.typeof(example)
+
+    def store(_: Any, address: Any, value: Any) -> Any:
+        assert value == kind
+
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            assert context.get_abi_sizeof(args[1].type) <= 8 * words
+            builder.store(args[1], builder.inttoptr(args[0], args[1].type.as_pointer()))
+
+        return types.void(types.int64, value), generate
+
+    def load(_: Any, address: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            pointer = context.get_value_type(kind).as_pointer()
+            return builder.load(builder.inttoptr(args[0], pointer))
+
+        return kind(types.int64), generate
+
+    return intrinsic(store), intrinsic(load)
+
+
+def cached_kernel(function: Any, folder: Path, *, inline: bool) -> Any:
+    """One that Python can call, with its machine code kept in a folder."""
+    # numba reads the folder while decorating; other users of it keep theirs.
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        dispatcher = _dispatcher(function, cache=True, forceinline=inline)
+    finally:
+        numba.config.CACHE_DIR = previous
+    _pass_over_damage(dispatcher._cache)
+    return dispatcher
+
+
+def inner_kernel(function: Any, *, inline: bool) -> Any:
+    """One that only other kernels can call."""
+    dispatcher = _dispatcher(function, no_cpython_wrapper=True, forceinline=inline)
+    # With no entry point for Python, such a call would crash the process.
+    dispatcher._compile_for_args = _refuse_call
+    return dispatcher
+
+
+def compiler_identity() -> str:
+    """What shapes the machine code, besides its source."""
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    return f"{numba.__version__} {BOUNDS_CHECKED} {processor}"
+
+
+def _dispatcher(function: Any, **options: bool) -> Any:
+    dispatcher = numba.njit(
+        nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options
+    )(function)
+    resolve = dispatcher.get_call_template
+
+    def resolve_without_literals(args: Any, keywords: Any) -> Any:
+        # Otherwise numba compiles a callee again for each constant passed to it.
+        return resolve(tuple(map(types.unliteral, args)), keywords)
+
+    dispatcher.get_call_template = resolve_without_literals
+    return dispatcher
+
+
+def _refuse_call(*_: Any) -> None:
+    raise TypeError("an inner kernel can only be called from another kernel")
+
+
+def _pass_over_damage(disk_cache: Any) -> None:
+    """Compile a kernel again if a crash has cut its files short. numba would raise."""
+    load = disk_cache.load_overload
+
+    def load_if_whole(signature: Any, context: Any) -> Any:
+        try:
+            return load(signature, context)
+        except (EOFError, pickle.UnpicklingError):
+            disk_cache.flush()
+            return None
+
+    disk_cache.load_overload = load_if_whole
