@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint install kernels checked-test constraints
+.PHONY: run test lint install kernels checked-test fresh-install constraints
 
 run: $(VENV)/.run
 	$(BIN)/leveller serve $(ARGS)
@@ -28,6 +28,11 @@ kernels: install
 # This test compiles kernels of its own, which numba cannot cache, so CI starts it early.
 checked-test: install
 	$(BIN)/pytest tests/solver/kernels/test_bounds_checked.py
+
+# The wheel in an empty environment, with nothing pinned. `lowest` needs uv.
+VERSIONS ?= newest
+fresh-install: install
+	$(BIN)/python -m tests.fresh_install $(VERSIONS) $(ARGS)
 
 # Moves every pin to the newest release that all supported Pythons can use. Needs uv.
 constraints:

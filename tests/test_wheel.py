@@ -24,7 +24,7 @@ def files_in(root):
     }
 
 
-def unpacked_wheel(folder):
+def built_wheel(folder):
     """Built from a copy, as a build leaves files behind."""
     source = folder / "source"
     for package in PACKAGES:
@@ -32,13 +32,16 @@ def unpacked_wheel(folder):
         shutil.copytree(ROOT / package, source / package, ignore=ignore)
     for file in [ROOT / "pyproject.toml", *ROOT.glob("README*")]:
         shutil.copy(file, source)
-    expected = files_in(source)
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", source]
     built = subprocess.run(build, cwd=folder, capture_output=True, text=True)
     assert built.returncode == 0, built.stdout + built.stderr
-    with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
+    return next(source.glob("dist/*.whl"))
+
+
+def unpacked_wheel(folder):
+    with zipfile.ZipFile(built_wheel(folder)) as wheel:
         wheel.extractall(folder / "installed")
-    assert files_in(folder / "installed") == expected
+    assert files_in(folder / "installed") == files_in(folder / "source")
     return folder / "installed"
 
 
