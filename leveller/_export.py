@@ -1,17 +1,20 @@
 """One `export` for the files that we write anew and for the planner's own."""
 
+import os
 import warnings
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 from solver import Project, ProjectWarning, Result, exports
 from solver.exports.selection import Selection
 from solver.model.faults import parse, refusal
+from solver.solving import as_project
 
 
 def export(
-    project: Project,
-    result: Result,
+    project: Project | dict[str, Any] | str | os.PathLike[str],
+    result: Result | dict[str, Any],
     format: str,
     *,
     source: bytes | None = None,
@@ -21,6 +24,8 @@ def export(
 ) -> bytes:
     """Write `result`, a schedule of `project`, as csv, xlsx, svg, mspdi or source.
 
+    The project is what `solve` takes, and the result may be its JSON as a dict.
+
     The format `source` is the file that the project was read from, whose bytes are
     `source`, with the new dates. Each edit that could not go into it is issued as a
     `ProjectWarning`. Raises `InvalidInput` where the format cannot hold the schedule.
@@ -28,6 +33,7 @@ def export(
     csv, xlsx and svg can hold part of the plan: the tasks that use one of `resources`
     and work from `start` to `finish`, with their summaries.
     """
+    project, result = as_project(project), parse(Result, result)
     given = {"resources": resources, "start": start, "finish": finish}
     selection = parse(Selection, given)
     if format != "source":

@@ -13,7 +13,7 @@ from solver.model.result import Result, StopReason, TracePoint, Verdict
 from solver.model.schedule import Start
 from solver.options import Options
 from solver.solving import solve
-from solver.verifier import verify
+from solver.verifying import verify
 from solver.warming import is_compiled, warm_up
 
 __all__ = [

@@ -10,13 +10,16 @@ from solver.algorithms import ALGORITHMS
 from solver.budget import Budget, Pacer
 from solver.explain import ChoiceExplainer, Explainer, explainer_for
 from solver.importers import read
-from solver.lowering import lower
+from solver.lowering import Lowered
+from solver.lowering.solution import Outline, Solution
+from solver.model.cost import Cost
 from solver.model.faults import Fault, InvalidInput, listing, parse
 from solver.model.features import Feature, features_of
 from solver.model.project import Project
 from solver.model.result import Result, StopReason
 from solver.model.schedule import choices_in
 from solver.options import Options
+from solver.pinned_days import lower_with_days_read
 from solver.search.context import Context
 from solver.search.driver import drive
 from solver.search.team import Team
@@ -47,13 +50,31 @@ def solve(
         a schedule. To end it without one, raise an exception.
     """
     project, options = as_project(project), parse(Options, options or {})
+    return resume(
+        None, project, options, on_progress=on_progress, should_stop=should_stop
+    )
+
+
+def resume(
+    earlier: Result | None,
+    project: Project,
+    options: Options,
+    *,
+    on_progress: Callable[[Result], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """``solve``, going on from the schedule and the bound of an earlier search.
+
+    That must have had the same project, objective and initial schedule. The initial
+    schedule stays the plan whose choices `stable` keeps to.
+    """
     check_support(project, options)
     algorithm = ALGORITHMS[options.algorithm]
     parameters = options.parameters or algorithm.parameters()
     warming.load(warming.parts_for(project, options.algorithm))
 
     budget = Budget.of(options)
-    lowered = lower(project, options.objective)
+    lowered = lower_with_days_read(project, options.objective)
     lowered.keep_to(choices_in(options.initial_schedule or ()))
     # Each of these takes seconds on the largest projects.
     should_stop = should_stop or (lambda: False)
@@ -62,15 +83,12 @@ def solve(
     if is_cancelled or should_stop():
         team.stop("cancelled")
     explainer = explainer_for(lowered)
+    outlines, valid = _known_schedules(lowered, explainer, options, earlier)
+    if earlier:
+        team.raise_bounds(Cost(makespan=-(-earlier.lower_bound // team.unit)))
+    if valid:
+        team.begin_with(min(valid, key=lowered.problem.cost))
     reporter = _Reporter(explainer, team, budget.seed, on_progress)
-
-    outlines = []
-    if options.initial_schedule:
-        outlines.append(lowered.outline(options.initial_schedule))
-    if options.objective == "stable" and lowered.timing.planned:
-        outlines.append(lowered.planned_outline())
-    for solution in filter(None, map(explainer.adopted, outlines)):
-        team.begin_with(solution)
 
     def search(context: Context) -> None:
         for starts, choices in outlines:
@@ -85,6 +103,24 @@ def solve(
         on_tick=reporter.tick,
     )
     return reporter.result(reason)
+
+
+def _known_schedules(
+    lowered: Lowered,
+    explainer: Explainer | ChoiceExplainer,
+    options: Options,
+    earlier: Result | None,
+) -> tuple[list[Outline], list[Solution]]:
+    """Those to decode first, and those that are valid, with the present plan first."""
+    given = (earlier, options.initial_schedule)
+    outlines = [lowered.outline(rows) for rows in given if rows]
+    valid = [explainer.adopted(outline) for outline in reversed(outlines)]
+    if lowered.timing.planned:
+        plan = lowered.planned_outline()
+        valid.insert(0, explainer.adopted(plan))
+        if valid[0] or options.objective == "stable":
+            outlines.append(plan)
+    return outlines, [solution for solution in valid if solution]
 
 
 def check_support(project: Project, options: Options) -> None:
@@ -106,7 +142,7 @@ def as_project(given: object) -> Project:
         return read(given)
     if not isinstance(given, Project | dict):
         raise TypeError(
-            "solve takes a Project, a dict or a file's path, not "
+            "The project must be a Project, a dict or a file's path, not "
             f"{type(given).__name__}. For a file's bytes, pass "
             "import_project(data).project"
         )
@@ -142,7 +178,7 @@ class _Reporter:
 
     def result(self, reason: StopReason | None) -> Result:
         team = self._team
-        solution, lower_bound, optimal, trace = team.incumbent.standing()
+        solution, lower_bound, optimal, trace = team.standing()
         return self._explainer.result(
             solution,
             lower_bound=lower_bound,

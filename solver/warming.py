@@ -52,7 +52,13 @@ def is_compiled(algorithm: str | None = None) -> bool:
 
 
 def parts_for(project: Project, algorithm: str) -> list[str]:
-    return [algorithm] + [CHOICES] * any(map(has_choices, project.tasks))
+    # `auto` finds out which end of its day a pinned milestone stands at.
+    has_dated_milestone = any(
+        isinstance(task.fixed_start, str) and not task.duration
+        for task in project.tasks
+    )
+    parts = [algorithm] + ["auto"] * (has_dated_milestone and algorithm != "auto")
+    return parts + [CHOICES] * any(map(has_choices, project.tasks))
 
 
 def load(parts: Iterable[str]) -> None:

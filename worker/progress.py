@@ -1,21 +1,18 @@
 """One job's best result and answer, across all of its attempts."""
 
-import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from pydantic import TypeAdapter
 
 from solver import Options, Project, Result, StopReason, solve
 from solver.analyses import Analysed, AnalysisRequest, Bottlenecks, Staffing, analyse
-from solver.model.cost import cost_of
 from solver.model.lengths import Lengths
-from solver.model.schedule import read_schedule
+from solver.solving import resume
 from worker.payloads import Claim
 from worker.snapshot import Snapshot
 from worker.trace import JoinedTrace
-
-log = logging.getLogger(__name__)
 
 _REQUEST: TypeAdapter[AnalysisRequest] = TypeAdapter(AnalysisRequest)
 _ANSWER: TypeAdapter[Bottlenecks | Staffing] = TypeAdapter(Bottlenecks | Staffing)
@@ -72,7 +69,7 @@ class Progress:
     def snapshot(self, stop_reason: StopReason | None = None) -> Snapshot | None:
         if self._best is None:
             return None
-        totals = self._standing(self._best) | {
+        totals = {
             "stop_reason": stop_reason,
             "schedules": self._schedules,
             "elapsed": self._elapsed,
@@ -83,37 +80,24 @@ class Progress:
             self._options, self._lengths, self._best, totals, trace, self._analysis
         )
 
-    def _standing(self, best: Result) -> dict[str, Any]:
-        """What the attempts together know of a result, beyond its own figures."""
-        return {}
-
     def _count(self, result: Result) -> None:
         self._elapsed = round(self.seconds_before + result.elapsed, 6)
         self._schedules = self._schedules_before + result.schedules
+        self._trace.follow(result.trace)
 
 
 class ScheduleProgress(Progress):
-    """The schedule never gets worse, and the bound never falls.
-
-    One attempt's bound may prove another's schedule.
-    """
+    """Each result replaces the last, as the search goes on from the stored one."""
 
     def __init__(self, claim: Claim, project: Project, options: Options) -> None:
         super().__init__(claim, project, options)
-        self._bound = self._earlier.lower_bound if self._earlier else 0
         self.proven = self._earlier.optimal if self._earlier else False
-
-    def remaining_options(self) -> Options:
-        options = super().remaining_options()
-        if self._earlier is None:
-            return options
-        starts = read_schedule(self._earlier)
-        return options.model_copy(update={"initial_schedule": starts})
 
     def run(
         self, on_progress: Callable[[Result], None], should_stop: Callable[[], bool]
     ) -> Result:
-        result = solve(
+        search = partial(resume, self._earlier) if self._earlier else solve
+        result = search(
             self._project,
             self.remaining_options(),
             on_progress=on_progress,
@@ -123,39 +107,8 @@ class ScheduleProgress(Progress):
         return result
 
     def absorb(self, result: Result) -> None:
-        best = self._best
-        # Of equals the later counts, as it does for a caller of `solve`.
-        taken = best is None or cost_of(result) <= cost_of(best)
-        if best is None or taken:
-            is_equal = best is not None and cost_of(result) == cost_of(best)
-            self.proven = result.optimal or (self.proven and is_equal)
-            self._best = best = self._with_first_warnings(result)
-        self._bound = max(self._bound, result.lower_bound)
-        # The bound is on the best schedule. One that is later, or worse for another
-        # objective, can be as short as that or shorter, and still not be the best.
-        if best.feasible and self._options.objective == "makespan":
-            if best.makespan < self._bound:
-                self._drop_bound(best)
-            self.proven |= best.makespan == self._bound
+        self._best, self.proven = result, result.optimal
         self._count(result)
-        self._trace.follow(result.trace, taken=taken)
-        self._trace.extend(self._elapsed, self._schedules, best, self._bound)
-
-    def _standing(self, best: Result) -> dict[str, Any]:
-        bound = min(self._bound, best.makespan)
-        gap = (best.makespan - bound) / best.makespan if best.makespan else 0.0
-        return {"lower_bound": bound, "gap": gap, "optimal": self.proven}
-
-    def _drop_bound(self, best: Result) -> None:
-        """One attempt's schedule has gone below another's bound, which is our bug."""
-        log.error(f"A makespan of {best.makespan} refutes the bound {self._bound}")
-        self._bound, self.proven = 0, False
-
-    def _with_first_warnings(self, result: Result) -> Result:
-        """Later attempts never see the caller's own initial schedule."""
-        if self._earlier is None:
-            return result
-        return result.model_copy(update={"warnings": self._earlier.warnings})
 
 
 class AnalysisProgress(Progress):
@@ -186,4 +139,3 @@ class AnalysisProgress(Progress):
     def absorb(self, analysed: Analysed) -> None:
         self._best, self._analysis = analysed
         self._count(analysed.result)
-        self._trace.follow(analysed.result.trace)

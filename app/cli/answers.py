@@ -29,8 +29,8 @@ def bottlenecks_report(
     yield from title(project)
     yield from three_dates(result, words)
     # A long list of resources that save nothing would hide those that do.
-    savings = [each for each in answer.resources if each.saved_if_unlimited]
-    if savings:
+    savings = [each for each in answer.resources if _helps_at_all(each)]
+    if any(each.saved or each.saved_if_unlimited for each in savings):
         yield from _savings_table(project, result.makespan, savings, words)
         yield ""
     yield from not_met(result, words)
@@ -55,8 +55,10 @@ def staffing_report(
         yield from _rise_table(project, answer, words)
         yield ""
     if answer.chain:
-        yield from _chain_table(project, answer.chain, words)
+        yield from _chain_table(project, answer, words)
         yield ""
+    for cause in answer.causes:
+        yield from wrapped(cause)
     yield from not_met(result, words)
     conclude = _reachable if answer.reachable else _unreachable
     yield from wrapped(conclude(date, result, answer, words))
@@ -102,18 +104,17 @@ def _savings_table(
 
 def _advice(result: Result, savings: Sequence[Saving], words: Wording) -> Iterator[str]:
     if not savings:
-        yield "No resource has a limit, so there is nothing to add."
+        yield "No resource has a limit that may be raised, so there is nothing to add."
         return
     proviso, best = words.given_guesses(result), savings[0]
-    if best.saved:
-        saved = words.length(result.makespan, result.makespan - best.saved)
-        end = f", to {date_words(best.finish_at)}" if best.finish_at else ""
+    if _helps(best):
         proof = "proven" if best.proven else "the best found, but not proven"
-        yield f"{words.one_more(best.id)} saves {saved}{end}: {proof}{proviso}."
-    yield from _budget_advice(result, savings, words)
-    if rest := [each for each in savings if not each.saved]:
+        gains = " and ".join(_gains(result, best, words))
+        yield f"{words.one_more(best.id)} {gains}: {proof}{proviso}."
+    yield from _advice_without_limits(result, savings, words)
+    if rest := [each for each in savings if not _helps(each)]:
         which = "any one resource"
-        if best.saved:
+        if _helps(best):
             is_alone = len(rest) == len(savings) - 1
             which = "anything else" if is_alone else "any remaining resource"
         if unproven := sum(not each.proven for each in rest):
@@ -124,7 +125,7 @@ def _advice(result: Result, savings: Sequence[Saving], words: Wording) -> Iterat
             return
         yield f"One more of {which} saves nothing: proven{proviso}."
     unlimited = result.comparison.unlimited_makespan if result.comparison else None
-    if not best.saved and unlimited is not None and unlimited < result.makespan:
+    if not _helps(best) and unlimited is not None and unlimited < result.makespan:
         most = words.length(result.makespan, unlimited)
         yield (
             f"Several together may save up to {most}: see what a date takes with "
@@ -132,19 +133,50 @@ def _advice(result: Result, savings: Sequence[Saving], words: Wording) -> Iterat
         )
 
 
-def _budget_advice(
+def _helps(saving: Saving) -> bool:
+    return bool(saving.saved or saving.lateness_saved or saving.mends)
+
+
+def _helps_at_all(saving: Saving) -> bool:
+    return _helps(saving) or _helps(_without_limit(saving))
+
+
+def _without_limit(saving: Saving) -> Saving:
+    """With those figures in place of the ones for one more unit."""
+    names = ("saved", "lateness_saved", "mends", "finish_at")
+    figures = {name: getattr(saving, f"{name}_if_unlimited") for name in names}
+    return saving.model_copy(update=figures)
+
+
+def _gains(result: Result, saving: Saving, words: Wording) -> Iterator[str]:
+    if saving.mends:
+        yield from words.mended(saving.mends)
+    elif saving.lateness_saved:
+        yield "makes the plan less late"
+    now, then = result.makespan, result.makespan - saving.saved
+    end = f", to {date_words(saving.finish_at)}" if saving.finish_at else ""
+    if saving.saved > 0:
+        yield f"saves {words.length(now, then)}{end}"
+    elif saving.saved < 0:
+        yield f"puts off the end by {words.length(then, now)}{end}"
+
+
+def _advice_without_limits(
     result: Result, savings: Sequence[Saving], words: Wording
 ) -> Iterator[str]:
-    """One more pound seldom saves anything, even where the budget binds."""
+    """One more pound seldom saves anything, and the table does not show lateness."""
+    proviso = words.given_guesses(result)
     for each in savings:
-        if words.is_budget(each.id) and each.saved_if_unlimited > each.saved:
-            name, end = words.resource(each.id), result.makespan
-            saved = words.length(end, end - each.saved_if_unlimited)
-            proof = "proven" if each.proven else "the best found, but not proven"
+        most, name = _without_limit(each), quote(words.resource(each.id))
+        proof = "proven" if each.proven else "the best found, but not proven"
+        if most.mends != each.mends or most.lateness_saved > each.lateness_saved:
+            gains = " and ".join(_gains(result, most, words))
+            yield f"As much more of {name} as is of use {gains}: {proof}{proviso}."
+        elif words.is_budget(each.id) and most.saved > each.saved:
+            saved = words.length(result.makespan, result.makespan - most.saved)
             yield (
-                f"With no limit on the budget {quote(name)}, the plan is {saved} "
-                f"shorter: {proof}{words.given_guesses(result)}. See what a date takes "
-                "with `leveller staffing`."
+                f"With no limit on the budget {name}, the plan is {saved} shorter: "
+                f"{proof}{proviso}. See what a date takes with `leveller staffing`."
             )
 
 
@@ -166,27 +198,21 @@ def _rise_table(project: Project, answer: Staffing, words: Wording) -> Iterator[
     return table(columns)
 
 
-def _chain_table(project: Project, chain: list[str], words: Wording) -> Iterator[str]:
-    timing = Timing(project)
-    places = {task.id: i for i, task in enumerate(project.tasks)}
-    finishes = [timing.earliest[1][places[task]] for task in chain]
+def _chain_table(project: Project, answer: Staffing, words: Wording) -> Iterator[str]:
+    chain, places = answer.chain, {task.id: i for i, task in enumerate(project.tasks)}
+    earliest = Timing(project).earliest[1]
+    finishes = [earliest[places[task]] for task in chain]
     is_named = any(task.name for task in project.tasks)
     columns = [
         Column("ID", [task * is_named for task in chain], extra="ids", least=20),
         Column("The chain that ends it", list(map(words.label, chain)), least=28),
         Column("Takes", list(map(words.least_duration, chain)), to_the_right=True),
-        Column(
-            "Ends at the earliest", [words.date(at, finish=True) for at in finishes]
-        ),
     ]
-    yield from table(columns, ["ids"])
-    first = places[chain[0]]
-    if start := timing.pins.get(first, timing.releases[first]):
-        cause = "is pinned to" if first in timing.pins else "may not start before"
-        yield from (
-            "",
-            *wrapped(f"{words.task(chain[0])} {cause} {words.date(start)}."),
-        )
+    # These know nothing of resources, so they are shown only if none holds it up.
+    if finishes[-1] == answer.earliest_makespan:
+        dates = [words.date(at, finish=True) for at in finishes]
+        columns.append(Column("Ends at the earliest", dates))
+    return table(columns, ["ids"])
 
 
 def _reachable(date: str, result: Result, answer: Staffing, words: Wording) -> str:

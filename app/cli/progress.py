@@ -12,6 +12,7 @@ from app.cli.terminal import tell
 from app.cli.wording import Wording
 from solver import Options, Project, Result, warming
 from solver.analyses import Analysed, AnalysisRequest, analyse, check_analysis
+from solver.model.result import has_useful_bound
 from solver.options import DEFAULT_TIME_LIMIT
 
 
@@ -95,7 +96,7 @@ def _progress_bar(
         began = time.monotonic() - best.elapsed
         makespan, bound = words.days(best.makespan), words.days(best.lower_bound)
         state = f"makespan {makespan}"
-        if best.objective == "makespan":
+        if best.objective == "makespan" and has_useful_bound(best):
             state += f", lower bound {bound}"
         if best.lateness:
             state += ", late"

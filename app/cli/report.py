@@ -7,7 +7,7 @@ from app.cli.table import Column, table, wrapped
 from app.cli.wording import Wording, amount, counted, date_words, total
 from solver import Project, Result
 from solver.model.project import settled
-from solver.model.result import ScheduledTask
+from solver.model.result import ScheduledTask, has_useful_bound
 from solver.model.schedule import choices_in
 
 _STOPS = {
@@ -69,6 +69,8 @@ def verdict(result: Result, words: Wording) -> str:
         claim = f"{proof} for {_GOALS[result.objective]}"
     elif result.optimal:
         claim = "proven optimal"
+    elif not has_useful_bound(result):
+        return f"{length}{proviso}. No useful bound is known."
     else:
         bound, gap = words.days(result.lower_bound), words.gap(result)
         return f"{length}; lower bound {bound}, gap {gap:.1%}{proviso}."
@@ -90,8 +92,8 @@ def _task_table(project: Project, result: Result, words: Wording) -> Iterator[st
     columns = [
         Column("ID", [row.id * is_named for row in rows], extra="ids", least=20),
         Column("Task", labels, least=28),
-        *_ends("Start", [row.start for row in rows], [row.start_at for row in rows]),
-        *_ends("Finish", [row.finish for row in rows], [row.finish_at for row in rows]),
+        *_ends("Start", [(row.start, row.start_at) for row in rows], words),
+        *_ends("Finish", [(row.finish, row.finish_at) for row in rows], words),
         Column("Mode", list(map(words.mode, rows)), extra="modes", least=12),
         Column("People", list(map(words.people, rows)), extra="people", least=20),
         Column("Moved", list(map(words.shift, rows)), to_the_right=True, extra="moves"),
@@ -107,9 +109,11 @@ def _task_table(project: Project, result: Result, words: Wording) -> Iterator[st
 
 
 def _ends(
-    heading: str, times: list[int], moments: Sequence[str | None]
+    heading: str, ends: Sequence[tuple[int, str | None]], words: Wording
 ) -> list[Column]:
+    times, moments = zip(*ends, strict=True)
     if not all(moments):
+        heading += f" ({words.unit})" if words.unit else ""
         return [Column(heading, list(map(str, times)), to_the_right=True)]
     dates = list(map(date_words, moments))
     return [

@@ -38,7 +38,7 @@ def counted(count: float, thing: str) -> str:
 class Wording:
     def __init__(self, project: Project) -> None:
         self._project, self._lengths = project, Lengths(project)
-        self._axis = self._lengths.axis
+        self._axis, self.unit = self._lengths.axis, self._lengths.unit
 
     def days(self, end: int, since: int = 0) -> str:
         """The project's working time between two times, as "10.5 working days"."""
@@ -133,6 +133,18 @@ class Wording:
             resource = quote(self.resource(violation.resource))
             return f"Resource {resource} is overloaded from {self.date(violation.time)}"
         return violation.detail
+
+    def mended(self, violations: Sequence[Violation]) -> list[str]:
+        """What is gained once these are gone, to follow a subject."""
+        late = [self.label(v.tasks[-1]) for v in violations if v.resource is None]
+        short = [v.resource for v in violations if v.resource is not None]
+        gains = []
+        if late:
+            gains.append(f"meets the date of {listing(list(dict.fromkeys(late)), 5)}")
+        if short:
+            names = self.resources(list(dict.fromkeys(short)))
+            gains.append(f"ends the shortage of {names}")
+        return gains
 
     def label(self, task: str) -> str:
         return self._project.tasks[self._places[task]].name or task

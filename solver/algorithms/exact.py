@@ -2,6 +2,9 @@
 
 from importlib import import_module
 
+from solver.algorithms.auto.methods import improver_for
+from solver.algorithms.auto.rounds import AUTO
+from solver.algorithms.auto.tuning import Tuning
 from solver.cpsat.attempt import optimiser_for, prove_or_improve
 from solver.kernels.decoding import decode
 from solver.kernels.engine import FORWARD
@@ -17,6 +20,7 @@ from solver.search.context import Context
 WORK_PER_SCHEDULE = 1e-5
 
 SAMPLES = 30
+OVERRUN_SCHEDULES = 100_000
 
 _GAVE_UP = {
     "too_large": "The project is too large for CP-SAT",
@@ -46,6 +50,8 @@ def search(context: Context, parameters: ExactParameters) -> None:
         else:
             optimiser.workers = len(team.engines)
         status = optimiser.run()
+    if status == "infeasible":
+        _lessen_overrun(context)
     if status == "open" and team.max_schedules:
         team.stop("max_schedules")
     if status in _GAVE_UP:
@@ -67,8 +73,18 @@ def _sample(context: Context) -> None:
         ping_pong(engine, solution, decode(engine, FORWARD, solution))
 
 
+def _lessen_overrun(context: Context) -> None:
+    """CP-SAT's model holds only schedules that break no rule, and there is none."""
+    improver = improver_for(context, Tuning())
+    begin = improver.spent
+    if (end := min(1.0, begin + OVERRUN_SCHEDULES / improver.expected)) > begin:
+        improver.run_round(begin, end)
+
+
 def _rehearse(context: Context) -> None:
     _sample(context)
+    assert AUTO.rehearse
+    AUTO.rehearse(context)
     import_module("solver.cpsat.optimiser")
 
 

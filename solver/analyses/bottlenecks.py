@@ -9,7 +9,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from solver.analyses.case import Case
-from solver.analyses.rises import AMPLE
+from solver.analyses.outcome import Outcome, recalled, saving_of
+from solver.analyses.rises import most_rises
 from solver.analyses.study import Study
 from solver.explain import explainer_for
 from solver.lowering.solution import Outline
@@ -34,13 +35,14 @@ class BottleneckSearch:
     def __init__(self, study: Study, earlier: Analysed | None) -> None:
         self._study, self._present = study, study.present
         self._pairs = {
-            name: _Pair(Case({name: 1}), Case({name: AMPLE}))
-            for name in study.lowered.scarce
+            name: _Pair(Case({name: 1}), Case({name: most}))
+            for name, most in most_rises(study.lowered).items()
+            if most
         }
         self._result = lru_cache(maxsize=1)(lambda *_: study.result(self._present))
-        self._dates: dict[tuple[Case, Cost], str | None] = {}
-        # Per resource, an earlier answer and the makespan that it is measured from.
-        self._recalled: dict[str, tuple[Saving, int]] = {}
+        self._outcomes: dict[tuple[Case, Cost], Outcome] = {}
+        # Per resource, an earlier answer and the plan that it is measured from.
+        self._recalled: dict[str, tuple[Saving, Outcome]] = {}
         if earlier:
             self._recall(earlier)
 
@@ -125,13 +127,15 @@ class BottleneckSearch:
         self._present.bounds = (
             self._present.cost if result.optimal else Cost(makespan=result.lower_bound)
         )
+        plan = Outcome.of_result(result)
         for saving in earlier.analysis.resources:
-            self._recalled[saving.id] = saving, result.makespan
+            if saving.id not in self._pairs:
+                continue
+            self._recalled[saving.id] = saving, plan
             if saving.schedule:
                 rows = [row.model_dump() for row in saving.schedule]
-                study.adopt(
-                    self._pairs[saving.id].one_more, study.lowered.outline(rows)
-                )
+                case = self._pairs[saving.id].one_more
+                study.adopt(case, study.lowered_for(case.added).outline(rows))
 
     def _present_result(self) -> Result:
         return self._result(self._present.cost, self._present.bounds)
@@ -140,55 +144,49 @@ class BottleneckSearch:
         for name in self._pairs:
             self._shared(name)
         result = self._present_result()
-        savings = [
-            self._saving(resource.id, result)
-            for resource in self._study.lowered.project.resources
-            if resource.capacity is not None or resource.availability
-        ]
-        savings.sort(key=lambda each: (-each.saved, -each.saved_if_unlimited))
-        for saving in savings[:_SCHEDULES_GIVEN]:
-            if saving.saved:
-                saving.schedule = self._schedule(saving, result.makespan)
+        plan = Outcome.of_result(result)
+        best = {
+            each.id: self._best_outcomes(each.id, plan)
+            for each in self._study.lowered.project.resources
+            if (each.capacity is not None or each.availability)
+            and (each.max_added is None or each.max_added >= 1)
+        }
+        savings: list[Saving] = []
+        for name in sorted(best, key=lambda name: [each.rank for each in best[name]]):
+            is_proven = name not in self._pairs or self._is_proven(name)
+            saving = saving_of(name, result, *best[name], proven=is_proven)
+            if len(savings) < _SCHEDULES_GIVEN and best[name][0] is not plan:
+                saving.schedule = self._schedule(name, best[name][0])
+            savings.append(saving)
         return Analysed(result, Bottlenecks(resources=savings))
 
-    def _saving(self, name: str, result: Result) -> Saving:
-        assert result.comparison
-        # A makespan and its date: with one more unit, and without a limit.
-        now = result.makespan, result.comparison.finish_at
-        ends = [[now], [now]]
-        for found, case in zip(ends, self._pairs.get(name, ()), strict=False):
-            if self._saves(case):
-                found.append((case.cost.makespan, self._verified_finish(case)))
+    def _best_outcomes(self, name: str, plan: Outcome) -> tuple[Outcome, Outcome]:
+        """With one more unit, and without a limit."""
+        found: list[list[Outcome]] = [[], []]
+        for outcomes, case in zip(found, self._pairs.get(name, ()), strict=False):
+            if self._saves(case) or (case.best and self._present.cost.overrun):
+                outcomes.append(self._outcome(case))
         if name in self._recalled:
-            old, makespan = self._recalled[name]
-            ends[0].append((makespan - old.saved, old.finish_at))
-            ends[1].append(
-                (makespan - old.saved_if_unlimited, old.finish_at_if_unlimited)
-            )
-        one_more, unlimited = (
-            min(found, key=lambda end: end[0]) for found in (ends[0], ends[0] + ends[1])
-        )
-        return Saving(
-            id=name,
-            saved=result.makespan - one_more[0],
-            saved_if_unlimited=result.makespan - unlimited[0],
-            proven=name not in self._pairs or self._is_proven(name),
-            finish_at=one_more[1],
-            finish_at_if_unlimited=unlimited[1],
-        )
+            earlier = recalled(*self._recalled[name], plan)
+            for outcomes, old in zip(found, earlier, strict=True):
+                outcomes += old
+        return plan.best_of(found[0]), plan.best_of(found[0] + found[1])
 
-    def _verified_finish(self, case: Case) -> str | None:
+    def _outcome(self, case: Case) -> Outcome:
         assert case.best is not None
-        if (case, case.cost) not in self._dates:
-            explainer = explainer_for(self._study.lowered_for(case.added))
-            self._dates[case, case.cost] = explainer.verified_finish(case.best)
-        return self._dates[case, case.cost]
+        if (case, case.cost) not in self._outcomes:
+            lowered = self._study.lowered_for(case.added)
+            verdict, date = explainer_for(lowered).checked(case.best)
+            outcome = Outcome.of_verdict(lowered.project, verdict, date)
+            self._outcomes[case, case.cost] = outcome
+        return self._outcomes[case, case.cost]
 
-    def _schedule(self, saving: Saving, makespan: int) -> list[TaskStart] | None:
-        """None if the saving is only recalled."""
-        best, lowered = self._pairs[saving.id].one_more.best, self._study.lowered
-        if best is None or best.makespan != makespan - saving.saved:
+    def _schedule(self, name: str, outcome: Outcome) -> list[TaskStart] | None:
+        """None if the outcome is only recalled."""
+        case = self._pairs[name].one_more
+        if case.best is None or self._outcome(case) is not outcome:
             return None
+        best, lowered = case.best, self._study.lowered_for(case.added)
         nodes, starts = lowered.nodes.of_task.tolist(), best.starts.tolist()
         made = {
             name: each._asdict() for name, each in lowered.named(best.choices).items()

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from solver.analyses.rises import Rises
 from solver.lowering.solution import Outline, Records, Solution
-from solver.model.cost import Cost
+from solver.model.cost import Cost, is_proven
 
 
 @dataclass(eq=False)
@@ -30,7 +30,7 @@ class Case:
 
     @property
     def optimal(self) -> bool:
-        return self.best is not None and self.cost == self.bounds
+        return self.best is not None and is_proven(self.cost, self.bounds)
 
     def take_schedule(self, tighter: "Case") -> None:
         """From a case with no more of any resource, whose schedule is valid here."""
@@ -47,6 +47,6 @@ class Case:
         A bound on the makespan holds only among the least late schedules.
         """
         proven = looser.bounds
-        if self.cost[:-1] != proven[:-1]:
+        if self.best is None or self.cost[:-1] != proven[:-1]:
             proven = proven._replace(makespan=0)
         self.bounds = Cost(*map(max, self.bounds, proven))

@@ -9,6 +9,7 @@ import math
 import random
 import time
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
 from operator import le, mul
@@ -16,7 +17,7 @@ from typing import NamedTuple
 
 from solver.algorithms.exact import WORK_PER_SCHEDULE
 from solver.analyses.case import Case
-from solver.analyses.rises import AMPLE, least_rises, raised_usage
+from solver.analyses.rises import least_rises, most_rises, raised_usages
 from solver.analyses.study import Study
 from solver.bounds import quick_bounds
 from solver.lowering.resources import with_resources
@@ -48,9 +49,10 @@ class Cheapening:
     def __init__(self, study: Study, date: int, found: list[Case]) -> None:
         self._study, self._date, self._lateness = study, date, found[0].lateness
         self._names = study.lowered.scarce
+        self._most = most_rises(study.lowered)
         costs = {r.id: r.unit_cost for r in study.lowered.project.resources}
         self._prices = [demand_units(costs[name]) for name in self._names]
-        staffed = [self._staffed(case.best) for case in found if case.best is not None]
+        staffed = [self._staffed(case.best, case) for case in found if case.best]
         self._keep(min(staffed, key=lambda each: each[:2]))
         self._floors: _Rises = (0,) * len(self._names)
         self._least_price = 0
@@ -95,10 +97,9 @@ class Cheapening:
                 return True
             if lowered.problem.choices:
                 # Other resources can stand in for this one, so they must all be ample.
-                added = dict.fromkeys(self._names, AMPLE) | {name: rise}
-                problem = self._study.lowered_for(added).problem
+                problem = self._study.lowered_for(self._most | {name: rise}).problem
             else:
-                usage = raised_usage(lowered.usages[name], rise)
+                usage = raised_usages(lowered, {name: rise})[name]
                 problem = with_resources(lowered.nodes.problem, [usage])
             return quick_bounds(problem).makespan <= self._date
 
@@ -142,7 +143,9 @@ class Cheapening:
             self.proven or self._study.is_over(min(until, self._until))
         ):
             r, known = self._random.randrange(count), len(self._failed)
-            rises = _changed(current.rises, r, self._random.choice([1, 1, 2, 3]))
+            room = self._most[self._names[r]] - current.rises[r]
+            more = min(room, self._random.choice([1, 1, 2, 3]))
+            rises = _changed(current.rises, r, more)
             lifted = current._replace(price=self._price(rises), rises=rises)
             other = self._lower_each(self._lower_each(lifted, spared=r))
             if other.price <= current.price:
@@ -164,7 +167,7 @@ class Cheapening:
             if case.bounds > Cost(makespan=self._date):
                 self._refuted.append(rises)
             return None
-        return self._offer(case.best)
+        return self._offer(case.best, case)
 
     def _refute(self, share: float) -> bool:
         """Try each of the largest cheaper rises, if they are few. Like ``_prove``."""
@@ -193,10 +196,15 @@ class Cheapening:
             yield from [first] * (spare >= 0)
             return
         floor, each = self._floors[k], self._prices[k]
-        most = min(AMPLE, floor + spare // each) if each else AMPLE
+        most = self._top(k, spare)
         is_last = not (each and any(self._prices[k + 1 :]))
         for rise in range(most if is_last else floor, most + 1):
             yield from self._largest_below((*first, rise), price)
+
+    def _top(self, r: int, spare: int) -> int:
+        """The highest rise of one resource that is allowed, and that this pays for."""
+        most, price = self._most[self._names[r]], self._prices[r]
+        return min(most, self._floors[r] + spare // price) if price else most
 
     def _prove(self, share: float) -> bool:
         """Let CP-SAT look for a cheaper rise. Returns whether to ask it again."""
@@ -206,14 +214,12 @@ class Cheapening:
         study, budget = self._study, self._study.budget
         deadline = study.deadline_after(share)
         spare = self._best.price - self._least_price
-        most = [
-            min(AMPLE, floor + spare // price) if price else AMPLE
-            for floor, price in zip(self._floors, self._prices, strict=True)
-        ]
+        most = self._case(tuple(self._top(r, spare) for r in range(len(self._names))))
+        usages = raised_usages(study.lowered, self._case(self._floors).added)
         hires = [
-            Hire(raised_usage(study.lowered.usages[name], floor), top - floor, price)
-            for name, floor, top, price in zip(
-                self._names, self._floors, most, self._prices, strict=True
+            Hire(usages[name], most.added[name] - floor, rise - floor, price)
+            for name, floor, rise, price in zip(
+                self._names, self._floors, self._best.rises, self._prices, strict=True
             )
         ]
         effort = Effort(
@@ -222,14 +228,20 @@ class Cheapening:
             seed=self._random.getrandbits(31),
             work=share * (budget.schedules or math.inf) * WORK_PER_SCHEDULE,
         )
-        problem = study.problem_of(self._case(tuple(most)))
-        status = find_cheaper(problem, self._date, hires, spare, effort, self._offer)
-        if status in ("optimal", "infeasible"):
+        status = find_cheaper(
+            study.problem_of(most),
+            self._date,
+            hires,
+            self._best.solution,
+            effort,
+            lambda solution: self._offer(solution, most),
+        )
+        if status == "optimal":
             self._least_price = self._best.price
         return status == "open"
 
-    def _offer(self, solution: Solution) -> _Staffed:
-        staffed = self._staffed(solution)
+    def _offer(self, solution: Solution, found_in: Case) -> _Staffed:
+        staffed = self._staffed(solution, found_in)
         if staffed[:2] < self._best[:2]:
             self._keep(staffed)
             self._on_cheaper()
@@ -244,8 +256,12 @@ class Cheapening:
     def _case(self, rises: _Rises) -> Case:
         return Case(dict(zip(self._names, rises, strict=True)), self._lateness)
 
-    def _staffed(self, solution: Solution) -> _Staffed:
-        rises = least_rises(self._study.lowered, solution)
+    def _staffed(self, solution: Solution, found_in: Case) -> _Staffed:
+        lowered, people = self._study.lowered, Counter[str]()
+        if lowered.problem.choices:
+            raised = self._study.lowered_for(found_in.added)
+            people = raised.milestone_people(solution.choices)
+        rises = least_rises(lowered, solution, people)
         return _Staffed(self._price(rises), sum(rises), rises, solution)
 
     def _price(self, rises: _Rises) -> int:

@@ -9,8 +9,9 @@ from functools import lru_cache
 import numpy as np
 
 from solver.analyses.case import Case
+from solver.analyses.causes import causes_of
 from solver.analyses.cheapening import Cheapening
-from solver.analyses.rises import AMPLE, raised
+from solver.analyses.rises import most_rises, raised
 from solver.analyses.study import Study
 from solver.model.analysis import Analysed, Staffing
 from solver.model.cost import Cost
@@ -27,7 +28,7 @@ class StaffingSearch:
         self._study, self._earlier = study, earlier
         axis = study.lowered.timing.axis
         self._date = axis.to_time(finish_by, (), finish=True, round_up=False)
-        self._ample = Case(dict.fromkeys(study.lowered.scarce, AMPLE))
+        self._ample = Case(most_rises(study.lowered))
         self._cheapening: Cheapening | None = None
         self._shortest: Case | None = None
         self._result = lru_cache(maxsize=3)(lambda case, _: study.result(case))
@@ -39,7 +40,7 @@ class StaffingSearch:
             self._search_extremes(share)
             study.report(self._answer)
         ample = self._ample
-        if not self._cheapening and ample.bounds.makespan <= self._date:
+        if not (self._cheapening or self._is_out_of_reach):
             study.search(ample, _CHEAPENING_UNTIL - study.spent, self._date)
             self._begin_from(ample)
         if self._cheapening:
@@ -48,6 +49,10 @@ class StaffingSearch:
         answer = self._answer()
         assert isinstance(answer.analysis, Staffing)
         return study.finish(answer, proven=answer.analysis.proven)
+
+    @property
+    def _is_out_of_reach(self) -> bool:
+        return self._ample.bounds > Cost(makespan=self._date)
 
     def _search_extremes(self, share: float) -> None:
         """The plan as it is, which sets the promises, and with ample resources."""
@@ -63,7 +68,8 @@ class StaffingSearch:
         self._ample.outlines.append(present.best.outline)
         study.search(self._ample, share)
         self._ample.take_schedule(as_it_is)
-        self._begin_from(self._ample, as_it_is, self._recalled())
+        is_trusted = not share or study.is_over()
+        self._begin_from(self._ample, as_it_is, self._recalled(is_trusted))
 
     def _begin_from(self, *cases: Case) -> None:
         found = list(filter(self._meets_the_date, cases))
@@ -72,14 +78,15 @@ class StaffingSearch:
     def _meets_the_date(self, case: Case) -> bool:
         return case.best is not None and case.cost <= Cost(makespan=self._date)
 
-    def _recalled(self) -> Case:
+    def _recalled(self, is_trusted: bool) -> Case:
+        """Until the plan has been searched again, the earlier promises stand."""
         earlier, study = self._earlier, self._study
         if not (earlier and isinstance(earlier.analysis, Staffing)):
             return Case({})
         case = Case(earlier.analysis.added, self._ample.lateness)
         study.adopt(case, study.lowered.outline(earlier.result))
-        # It kept the promises of the plan as that was then known.
-        case.cost = case.cost._replace(lateness=0)
+        if is_trusted:
+            case.cost = case.cost._replace(lateness=0)
         return case
 
     def _shorten(self, cheapest: Case) -> None:
@@ -87,12 +94,18 @@ class StaffingSearch:
         study = self._study
         assert cheapest.best is not None
         case = Case(cheapest.added) if any(cheapest.added.values()) else study.present
-        cost = study.problem_of(case).cost(cheapest.best)
-        case.take_schedule(Case(case.added, best=cheapest.best, cost=cost))
+        problem = study.problem_of(case)
+        case.take_schedule(
+            Case(case.added, best=cheapest.best, cost=problem.cost(cheapest.best))
+        )
         study.search(case, min(1 - study.spent, 2 * _FIRST_SHARE))
-        # A schedule that is less late may end after the date.
-        if case.cost.makespan <= self._date:
-            self._shortest = case
+        assert case.best is not None
+        # One that is less late in all may end after the date, or break a promise.
+        if study.problem_of(cheapest).cost(case.best) > Cost(makespan=self._date):
+            study.search(cheapest, min(1 - study.spent, _FIRST_SHARE))
+            best = cheapest.best
+            case = Case(case.added, None, best, problem.cost(best), case.bounds)
+        self._shortest = case
 
     def _answer(self) -> Analysed:
         study, cheapening, ample = self._study, self._cheapening, self._ample
@@ -107,10 +120,9 @@ class StaffingSearch:
             capacities={r.id: r.capacity for r in resources if r.capacity is not None},
             added=added,
             cost=cheapening.cost if cheapening else None,
-            proven=cheapening.proven
-            if cheapening
-            else ample.bounds.makespan > self._date,
+            proven=cheapening.proven if cheapening else self._is_out_of_reach,
             chain=[] if cheapening else earliest.critical_chain,
+            causes=[] if cheapening else causes_of(study, ample, earliest, self._date),
             earliest_makespan=earliest.makespan,
             earliest_finish_at=earliest.comparison.finish_at,
         )

@@ -11,17 +11,23 @@ from solver.analyses.case import Case
 from solver.analyses.rises import Rises, lowered_with
 from solver.budget import Budget, Pacer
 from solver.explain import explainer_for
-from solver.lowering import Lowered, lower
+from solver.lowering import Lowered
 from solver.lowering.problem import Problem
 from solver.lowering.solution import Outline
 from solver.model.analysis import Analysed
-from solver.model.cost import Cost, cost_of
+from solver.model.cost import Cost
 from solver.model.project import Project
 from solver.model.result import Result, StopReason, TracePoint
+from solver.model.schedule import choices_in
 from solver.options import Options
+from solver.pinned_days import lower_with_days_read
 from solver.search.context import Context
 from solver.search.driver import drive
 from solver.search.team import Team
+
+_LIMITS = ("time_limit", "max_schedules", "stall_limit")
+# A job has a time limit beside its count. So little of it must not sway the answer.
+_SLIGHT_SHARE = 0.005
 
 
 class Study:
@@ -41,11 +47,13 @@ class Study:
         should_stop: Callable[[], bool],
     ) -> None:
         self.budget = budget = Budget.of(options)
-        self.lowered = lower(project)
+        self.lowered = lowered = lower_with_days_read(project, "makespan")
+        lowered.keep_to(choices_in(options.initial_schedule or ()))
         self.present = Case({})
         self._options, self._on_progress = options, on_progress
         self._should_stop, self._cancelled = should_stop, False
         self._schedules = self._searches = 0
+        self._last_limit: StopReason | None = None
         self._trace: list[TracePoint] = []
         self._pacer = Pacer(budget.deadline)
         # Cases are many and may be large, so only the last few stay lowered.
@@ -53,14 +61,20 @@ class Study:
             lambda rises: lowered_with(self.lowered, dict(rises))
         )
         if options.initial_schedule:
-            self.adopt(self.present, self.lowered.outline(options.initial_schedule))
+            self.adopt(self.present, lowered.outline(options.initial_schedule))
+        if lowered.timing.planned:
+            self._take_if_valid(self.present, lowered.planned_outline())
 
     @property
     def spent(self) -> float:
         budget = self.budget
         seconds = max(1e-9, self._pacer.deadline - budget.began)
         passed = (time.monotonic() - budget.began) / seconds
-        return max(passed, self._schedules / (budget.schedules or math.inf))
+        if not budget.schedules:
+            return passed
+        return max(
+            passed * (passed > _SLIGHT_SHARE), self._schedules / budget.schedules
+        )
 
     def is_over(self, until: float = 1.0) -> bool:
         return self.is_cancelled() or self.spent >= until
@@ -71,7 +85,8 @@ class Study:
 
     def deadline_after(self, share: float) -> float:
         budget = self.budget
-        seconds = max(1e-9, share) * (budget.deadline - budget.began)
+        least = _SLIGHT_SHARE if budget.schedules else 1e-9
+        seconds = max(least, share) * (budget.deadline - budget.began)
         return min(self._pacer.deadline, time.monotonic() + seconds)
 
     def lowered_for(self, added: Rises) -> Lowered:
@@ -86,11 +101,14 @@ class Study:
 
     def adopt(self, case: Case, outline: Outline) -> None:
         """Take anyone's outline as the case's schedule, if it is a valid one."""
+        if not self._take_if_valid(case, outline):
+            case.outlines.append(outline)
+
+    def _take_if_valid(self, case: Case, outline: Outline) -> bool:
         if solution := explainer_for(self.lowered_for(case.added)).adopted(outline):
             cost = self.problem_of(case).cost(solution)
             case.take_schedule(Case(case.added, best=solution, cost=cost))
-        else:
-            case.outlines.append(outline)
+        return solution is not None
 
     def search(self, case: Case, share: float, target: int | None = None) -> None:
         """Afterwards the case has a schedule, however little effort is left.
@@ -125,9 +143,11 @@ class Study:
                 context.decode_like(starts // team.unit, choices)
             algorithm.search(context, parameters)
 
-        drive(
+        reason = drive(
             team, search, stall_limit=options.stall_limit, should_stop=self.is_cancelled
         )
+        if share > 0 and reason in _LIMITS:
+            self._last_limit = reason
         self._conclude(case, team)
 
     def result(self, case: Case) -> Result:
@@ -162,6 +182,9 @@ class Study:
             reason = "max_schedules"
         elif self.spent >= 1:
             reason = "time_limit"
+        elif not proven and self._last_limit:
+            # Some of the budget is left, but too little to get further.
+            reason = self._last_limit
         return self._stamped(analysed, reason)
 
     def _stamped(self, analysed: Analysed, reason: StopReason | None) -> Analysed:
@@ -187,8 +210,8 @@ class Study:
         self._searches += 1
 
     def _extend_trace(self, points: list[TracePoint], seconds: float) -> None:
-        def standing(point: TracePoint) -> tuple[Cost, int]:
-            return cost_of(point), -point.lower_bound
+        def standing(point: TracePoint) -> tuple[float, int, int]:
+            return point.weighted_lateness, point.makespan, -point.lower_bound
 
         for point in points:
             if not self._trace or standing(point) < standing(self._trace[-1]):

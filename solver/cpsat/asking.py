@@ -13,18 +13,21 @@ from solver.lowering.solution import Solution
 
 Status = Literal["optimal", "infeasible", "open", "too_large", "failed"]
 
-# Measured on proofs of j30 and DSLIB: the LP, presolve and probing cost more
-# than they save, and our cliques serve better than those within one resource.
+# In OR-Tools 9.15, presolve can rule out valid schedules (its reports 5274 and 5293),
+# and without presolve so can ten workers or more (5295).
+PRESOLVE = False
+MAX_WORKERS = 8
+
+# Measured on proofs of j30 and DSLIB: the LP and probing cost more than they save, and
+# without choices our cliques serve better than those within one resource.
+CHOICE_PARAMETERS = "linearization_level:0 cp_model_probing_level:0 symmetry_level:0"
 PARAMETERS = (
-    "linearization_level:0 cp_model_presolve:false cp_model_probing_level:0 "
-    "symmetry_level:0 use_sat_inprocessing:false "
+    f"{CHOICE_PARAMETERS} use_sat_inprocessing:false "
     "use_disjunctive_constraint_in_cumulative:false"
 )
 # Where tasks last hundreds of units, it pays to branch on orders and not on times.
 FINE_DURATION = 100
 FINE_PARAMETERS = f"{PARAMETERS} use_dynamic_precedence_in_cumulative:true"
-# With modes and skills, presolve pays.
-CHOICE_PARAMETERS = "linearization_level:0 cp_model_probing_level:0 symmetry_level:0"
 
 # Some of CP-SAT's steps ignore a stop, for seconds on a large model or a long
 # horizon. Beyond these limits it runs in a process that can be killed.
@@ -64,7 +67,7 @@ def run_model(
     def on_solution(values: list[int]) -> None:
         on_schedule(formulation.solution(values))
 
-    model = formulation.model.proto
+    model = formulation.finished()
     is_small = (
         len(model.constraints) <= MAX_CONSTRAINTS_IN_PROCESS
         and formulation.horizon <= MAX_HORIZON_IN_PROCESS
@@ -72,8 +75,9 @@ def run_model(
     return (runner.run if is_small else child_process.run)(
         model,
         f"{_parameters_for(formulation.problem)} "
-        f"num_workers:{effort.workers} random_seed:{effort.seed % 2**31} "
-        f"max_deterministic_time:{effort.work}",
+        f"cp_model_presolve:{str(PRESOLVE).lower()} "
+        f"num_workers:{min(effort.workers, MAX_WORKERS)} "
+        f"random_seed:{effort.seed % 2**31} max_deterministic_time:{effort.work}",
         on_solution,
         on_bound,
         effort.should_stop,

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 # setting it up costs.
 PATIENCE_PER_NODE = 0.0005
 
-_IMPOSSIBLE = "It is proven that no schedule keeps within all capacities and budgets."
-
 
 def prove_or_improve(
     context: Context,
@@ -68,7 +66,6 @@ def optimiser_for(context: Context, should_stop: Callable[[], bool]) -> "Optimis
         on_schedule=context.offer,
         on_bounds=team.raise_bounds,
         should_stop=should_stop,
-        on_impossible=lambda: team.warn(_IMPOSSIBLE),
         seed=int(context.engine.state["random"][0]),
     )
 

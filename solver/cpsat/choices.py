@@ -118,7 +118,7 @@ class ChoiceFormulation(CalendarFormulation):
             ]
             for person in self._holders[skill]:
                 most = min(max(units for _, units in wanted), self._supply(person))
-                units = self._number(0, most, hinted[number, skill, person])
+                units = self.number(0, most, hinted[number, skill, person])
                 node.units[skill, person] = units
             given = [(node.units[skill, person], -1) for person in self._holders[skill]]
             self.model.sum_is([*wanted, *given], Shifted(None, 0))
@@ -141,7 +141,7 @@ class ChoiceFormulation(CalendarFormulation):
         else:
             lowest = self.model.range_of(start)[0] + shortest
             hinted = int(self._hinted.finishes[number])
-            finish = self._number(lowest, max(lowest, self.horizon), hinted)
+            finish = self.number(lowest, max(lowest, self.horizon), hinted)
         self._finishes.append(finish)
         if not self._stated.has_pauses:
             node.kinds = {0: _TRUE}
@@ -342,7 +342,7 @@ class ChoiceFormulation(CalendarFormulation):
         """Literals of which one holds if ``total`` does, and otherwise none."""
         if len(hinted) == 1:
             return [total]
-        literals = [self._number(0, 1, int(each)) for each in hinted]
+        literals = [self.number(0, 1, int(each)) for each in hinted]
         self.model.sum_is([(each, 1) for each in literals], total)
         return literals
 
@@ -367,9 +367,6 @@ class ChoiceFormulation(CalendarFormulation):
         )
         self.model.sum_is(terms, total)
         return total
-
-    def _number(self, lowest: int, highest: int, hinted: int) -> Shifted:
-        return self._variable(lowest, highest, lambda _: hinted)
 
 
 def _negated(terms: Iterable[tuple[Shifted, int]]) -> _Sum:

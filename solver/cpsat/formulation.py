@@ -9,6 +9,7 @@ from solver.bounds.cliques import heavy_cliques
 from solver.bounds.paths import distances, earliest_starts, least_tails
 from solver.cpsat.limits import MAX_NODES
 from solver.cpsat.model import ModelWriter, Multiple, Shifted
+from solver.cpsat.runner import ModelMessage
 from solver.lowering.problem import LooseLink, Problem
 from solver.lowering.solution import Solution
 from solver.lowering.usage import Usage
@@ -83,8 +84,16 @@ class Formulation:
         if problem.num_nodes <= MAX_CLIQUE_NODES and not problem.has_pauses:
             self._add_cliques(problem.relaxed)
         self._add_objective(question)
+
+    def finished(self) -> ModelMessage:
+        """The model with its hint, once nothing more is added."""
         if self._hint is not None:
             self.model.hint(self._hint)
+        message: ModelMessage = self.model.proto
+        return message
+
+    def number(self, lowest: int, highest: int, hinted: int) -> Shifted:
+        return self._variable(lowest, highest, lambda _: hinted)
 
     def solution(self, values: list[int]) -> Solution:
         return self.problem.solution(np.array(values[: self.problem.num_nodes]))

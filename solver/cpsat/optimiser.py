@@ -36,7 +36,6 @@ class Optimiser:
     on_schedule: Callable[[Solution], None]
     on_bounds: Callable[[Cost], None]
     should_stop: Callable[[], bool]
-    on_impossible: Callable[[], None] = lambda: None
     workers: int = 1
     seed: int = 0
     work_left: float = math.inf
@@ -51,7 +50,7 @@ class Optimiser:
         for level in Cost._fields[1:]:
             if (status := guarded(partial(self._minimise, level))) != "optimal":
                 if status == "infeasible":
-                    self.on_impossible()
+                    self._raise(Cost(overrun=1))
                 return status
         return "optimal"
 

@@ -8,19 +8,24 @@ import numpy as np
 
 from solver.cpsat.asking import Effort, Status, formulate, guarded, run_model
 from solver.cpsat.formulation import MAX_OBJECTIVE, Question, TooLarge
-from solver.cpsat.model import Multiple, Shifted
+from solver.cpsat.model import Multiple
+from solver.cpsat.runner import Failure
 from solver.lowering.problem import Problem
 from solver.lowering.solution import Solution
 from solver.lowering.usage import Usage
-from solver.model.amounts import BILLION
+from solver.model.amounts import BILLION, UNLIMITED
 from solver.model.cost import Cost
 
 
 class Hire(NamedTuple):
-    """Up to ``most`` more units of a resource, whose ``usage`` is in billionths."""
+    """Up to ``most`` more units of a resource, whose ``usage`` is in billionths.
+
+    A schedule that is known needs ``enough`` of them.
+    """
 
     usage: Usage
     most: int
+    enough: int
     price: int
 
 
@@ -28,34 +33,42 @@ def find_cheaper(
     problem: Problem,
     date: int,
     hires: list[Hire],
-    below: int,
+    known: Solution,
     effort: Effort,
     on_schedule: Callable[[Solution], object],
 ) -> Status:
     """Report schedules without lateness whose hires cost less and less.
 
-    ``problem`` has the capacities with every hire. "infeasible" proves that none
-    costs less than ``below``.
+    ``problem`` has the capacities with every hire. The ``known`` schedule is one of
+    them, so that a verdict which rules it out is noticed. "optimal" proves that none
+    costs less than the last.
     """
+    most_paid = sum(hire.enough * hire.price for hire in hires)
 
     def ask() -> Status:
         cent = math.gcd(*(hire.price for hire in hires))
         question = Question(None, 0, Cost(makespan=date))
-        formulation = formulate(problem, question, None, effort.should_stop)
+        formulation = formulate(problem, question, known, effort.should_stop)
         model, bill = formulation.model, []
         for hire in hires:
             usage, unit, most = _at_most(hire)
             if (usage.peak + 1) * (date + 1) * len(usage.nodes) >= 2**62:
                 raise TooLarge
-            unused = Shifted(model.variable(0, most), 0)
+            unused = formulation.number(0, most, max(0, most - hire.enough))
             formulation.add_resource(usage, Multiple(unused, unit))
             bill.append((unused + -most, -hire.price // cent))
-        if sum(x.offset * price for x, price in bill) + below // cent >= MAX_OBJECTIVE:
+        if (
+            sum(x.offset * price for x, price in bill) + most_paid // cent
+            >= MAX_OBJECTIVE
+        ):
             raise TooLarge
-        total = Shifted(model.variable(0, (below - 1) // cent), 0)
+        total = formulation.number(0, most_paid // cent, most_paid // cent)
         model.sum_at_most(bill, total)
         model.minimise(total)
-        return run_model(formulation, effort, on_schedule, lambda _: None).status
+        status = run_model(formulation, effort, on_schedule, lambda _: None).status
+        if status == "infeasible":
+            raise Failure("its model rules out a valid schedule")
+        return status
 
     return guarded(ask)
 
@@ -63,7 +76,10 @@ def find_cheaper(
 def _at_most(hire: Hire) -> tuple[Usage, int, int]:
     """The resource with all useful hires, the size of one, and their number."""
     usage, amounts = hire.usage, hire.usage.amounts.tolist()
-    levels = [min(level, sum(amounts)) for level in usage.levels.tolist()]
+    levels = [
+        sum(amounts) if level == UNLIMITED else min(level, sum(amounts))
+        for level in usage.levels.tolist()
+    ]
     shortest = min([sum(amounts), *filter(None, levels)])
     most = min(hire.most, -((shortest - sum(amounts)) // BILLION))
     divisor = math.gcd(BILLION, *amounts)

@@ -26,15 +26,6 @@ class Comparer:
         self._lowered = present or lowered
         timing = lowered.timing
         starts, finishes = timing.earliest
-        scarce = set(lowered.scarce)
-        # To guess that there is no limit makes the dates too early, if it is wrong.
-        guessed = [
-            each.id
-            for each in lowered.project.resources
-            if each.capacity_guessed
-            and (len(lowered.usages[each.id].nodes) or lowered.problem.choices)
-            and (each.id in scarce or each.capacity is None)
-        ]
         self._fixed = Comparison(
             planned_makespan=None,
             unlimited_makespan=max(finishes),
@@ -42,7 +33,7 @@ class Comparer:
             moved=0,
             overloads_before=0,
             overloads=[],
-            guessed_capacities=guessed,
+            guessed_capacities=lowered.guessed,
         )
         if any(task not in lowered.network.children for task in timing.planned):
             self._add_present_plan()
@@ -64,11 +55,13 @@ class Comparer:
     def _add_present_plan(self) -> None:
         lowered, fixed, timing = self._lowered, self._fixed, self._lowered.timing
         known = timing.pins | timing.planned
-        starts = self._by_node([known.get(i, -1) for i in range(len(timing.tasks))])
-        plan = lowered.problem.solution(starts.clip(0))
-        plan.finishes[starts < 0] = 0
-        fixed.planned_makespan = plan.makespan
-        fixed.planned_finish_at = finish_date(lowered, plan)
+        # A task without a date comes as soon as its links allow, as in a planning tool.
+        whole = lowered.problem.solution(self._by_node(timing.starts_beside(known)))
+        fixed.planned_makespan = whole.makespan
+        fixed.planned_finish_at = finish_date(lowered, whole)
+        dated = self._by_node([known.get(i, -1) for i in range(len(timing.tasks))])
+        plan = lowered.problem.solution(dated.clip(0))
+        plan.finishes[dated < 0] = 0
         found = sorted(
             overload
             for name, usage in lowered.usages.items()

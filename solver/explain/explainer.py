@@ -133,10 +133,9 @@ class Explainer:
             }
         )
 
-    def verified_finish(self, solution: Solution) -> str | None:
-        """The date on which a solution ends, without the work of explaining it."""
-        self._verified(solution)
-        return finish_date(self._lowered, solution)
+    def checked(self, solution: Solution) -> tuple[Verdict, str | None]:
+        """The verdict and the date of the end, without the work of explaining them."""
+        return self._verified(solution)[2], finish_date(self._lowered, solution)
 
     def _verified(self, solution: Solution) -> tuple[Ints, Ints, Verdict]:
         starts, finishes = spans(self._lowered, solution)

@@ -9,7 +9,7 @@ from solver.lowering import Lowered
 from solver.lowering.solution import Ints, Outline, Solution
 from solver.model.bulk import collection_paused
 from solver.model.project import Project
-from solver.model.result import Result
+from solver.model.result import Result, Verdict
 from solver.verifier import check_choices
 
 
@@ -48,9 +48,9 @@ class ChoiceExplainer:
         explainer.comparer = self._comparer
         return explainer.result(plain, **figures)
 
-    def verified_finish(self, solution: Solution) -> str | None:
+    def checked(self, solution: Solution) -> tuple[Verdict, str | None]:
         explainer, plain = self._explainer(solution)
-        return explainer.verified_finish(plain)
+        return explainer.checked(plain)
 
     @cached_property
     def _comparer(self) -> Comparer:

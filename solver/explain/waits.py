@@ -34,11 +34,14 @@ class Waits:
         problem, nodes, starts = lowered.problem, lowered.nodes, solution.starts
         self._slack = slack
         self._finishes = np.where(nodes.tasks >= 0, solution.finishes, -1)
-        tight = _tight_arcs(problem, nodes, arcs, solution)
+        asked, waited = _starts_asked(problem, nodes, arcs, solution)
+        tight = arcs[asked == waited[arcs["target"]]]
+        self._nodes, self._arcs, self._asked = nodes, arcs, asked
         kinds = problem.modes.calendars
         begun = problem.calendars.worked(kinds, starts)
         is_released = begun == problem.calendars.worked(kinds, problem.releases)
         unit_before = problem.calendars.start_of(kinds, begun - 1)
+        is_as_planned = (starts == lowered.planned_outline().starts) & (begun > 0)
         # A task that is late by choice ends just as others start, but holds up none.
         by_choice = np.zeros(problem.num_nodes, bool)
         for _ in range(_MAX_LATE_RUN):
@@ -48,32 +51,51 @@ class Waits:
             holder_is_tighter = (
                 held & (holders != NOTHING) & (slack[holders] < slack[linked])
             )
-            self.kinds = np.where(lowered.late & (begun > 0), _LATE, NOTHING)
+            self.kinds = np.where(is_as_planned, _PLANNED, NOTHING)
+            self.kinds[lowered.late & (begun > 0)] = _LATE
             self.kinds[is_released & (problem.releases > 0)] = _RELEASE
             self.kinds[(self.kinds == _RELEASE) & nodes.held_to_plan] = _PLANNED
             self.kinds[held] = _RESOURCE
             self.kinds[(linked != NOTHING) & ~holder_is_tighter] = _LINK
             self.kinds[problem.pinned] = _PIN
-            if not ((self.kinds == _LATE) & ~by_choice).any():
+            # A replan keeps a late task where the earlier plan put it.
+            is_free = lowered.late & np.isin(self.kinds, (_LATE, _PLANNED))
+            if not (is_free & ~by_choice).any():
                 break
-            by_choice |= self.kinds == _LATE
+            by_choice |= is_free
+        self._by_choice = by_choice
         self.resources[self.kinds != _RESOURCE] = NOTHING
         self.causes = np.where(self.kinds == _LINK, linked, holders)
         self.causes[~np.isin(self.kinds, (_LINK, _RESOURCE))] = NOTHING
 
     def chain(self) -> list[int]:
-        """The nodes that wait for one another up to the last finish, in order."""
+        """The nodes that wait for one another up to the last finish, in order.
+
+        Behind one that waits for a date or for a rise in capacity, it goes on from the
+        predecessor that holds it longest. It ends at a pin.
+        """
         last = np.flatnonzero(self._finishes == self._finishes.max())
-        # Prefer a task that can move, and a closing junction to the work before it.
-        kinds = self.kinds[last]
-        node = int(last[np.lexsort((last, kinds != _PIN, kinds != _LATE))[-1]])
-        causes = self.causes.tolist()
+        # Prefer a task that waits for another, then one that can move, and then a
+        # closing milestone to the work before it.
+        keys = self.kinds != _PIN, ~self._by_choice, self.causes != NOTHING
+        node = int(last[np.lexsort((last, *(key[last] for key in keys)))[-1]])
+        causes = np.where(
+            (self.causes == NOTHING) & (self.kinds != _PIN),
+            self._last_predecessors(),
+            self.causes,
+        ).tolist()
         chain: dict[int, None] = {}
         # With negative lags, two tasks can each wait for the other.
         while node != NOTHING and node not in chain:
             chain[node] = None
             node = causes[node]
         return list(reversed(chain))
+
+    def _last_predecessors(self) -> Ints:
+        targets, latest = self._arcs["target"], np.zeros_like(self.kinds)
+        np.maximum.at(latest, targets, self._asked)
+        arcs = self._arcs[self._asked == latest[targets]]
+        return self._tight_predecessors(self._nodes, arcs)
 
     def _tight_predecessors(self, nodes: Nodes, tight: Records) -> Ints:
         source, target = tight["source"], tight["target"]
@@ -122,10 +144,10 @@ class Waits:
         return rows
 
 
-def _tight_arcs(
+def _starts_asked(
     problem: Problem, nodes: Nodes, arcs: Records, solution: Solution
-) -> Records:
-    """Those that allow their target no earlier start."""
+) -> tuple[Ints, Ints]:
+    """The earliest start that each arc allows its target, and each node's start."""
     asked = problem.starts_asked_by(arcs, solution)
     # A junction stands at its summary's start, which may be a pause later than its own
     # arcs ask. Each round pulls back one level of the outline.
@@ -137,5 +159,4 @@ def _tight_arcs(
             break
         solution = problem.solution(starts)
         asked = problem.starts_asked_by(arcs, solution)
-    tight: Records = arcs[asked == solution.starts[arcs["target"]]]
-    return tight
+    return asked, solution.starts

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from solver.exports.mspdi_calendar import FIRST_DAY, LAST_DAY, in_minutes
 from solver.exports.scheduled import ScheduledProject, are_evenings
-from solver.model.calendar import Calendar
+from solver.model.calendar import Calendar, Shift
 from solver.model.dating import dates_of
 from solver.model.faults import refusal
-from solver.model.time_scale import working_minutes
-from solver.model.working_time import MINUTES_PER_DAY
+from solver.model.lengths import OFFICE_DAY_MINUTES, undated_day_minutes, unit_of
+from solver.model.time_scale import is_bare_date, working_minutes
+from solver.model.working_time import MINUTES_PER_DAY, time_of_day
 
 LAST_MOMENT = ((LAST_DAY - FIRST_DAY).days + 1) * MINUTES_PER_DAY - 1
 _UNDATED_START = date(2001, 1, 1)
@@ -34,7 +35,7 @@ class Times:
     """`spans` has each task's start and finish, by its id."""
 
     def __init__(self, plan: ScheduledProject) -> None:
-        self.calendar = calendar = plan.calendar or _stand_in(plan.result.makespan)
+        self.calendar = calendar = plan.calendar or _stand_in(plan)
         self._scale = plan.timing.axis.scale or calendar.scale
         office = in_minutes(calendar)
         self.shifts = office.shifts
@@ -55,6 +56,14 @@ class Times:
         if (time, finish) not in self._known:
             [self._known[time, finish]] = self._moments([time], finish and time > 0)
         return self._known[time, finish]
+
+    def deadline(self, time: int, given: int | str | None) -> int:
+        """One before the start keeps its date, or MS Project's first."""
+        if time >= 0 or not isinstance(given, str):
+            return self.of(time, finish=True)
+        since = datetime.fromisoformat(given) - datetime.fromisoformat(str(FIRST_DAY))
+        evening = self.shifts[-1][1] * is_bare_date(given)
+        return max(0, since // timedelta(minutes=1) + evening)
 
     def _moments(self, times: Sequence[int], evenings: ArrayLike) -> list[int]:
         sides = []
@@ -80,11 +89,17 @@ class Times:
         }
 
 
-def _stand_in(makespan: int) -> Calendar:
-    """For a project without a calendar: one with the longest unit that fits."""
+def _stand_in(plan: ScheduledProject) -> Calendar:
+    """For a project without a calendar: one in its unit, or the longest that fits."""
+    if (unit := unit_of(plan.project)) and unit != "day":
+        minutes = undated_day_minutes(plan.project)
+        begin = min(8 * 60, MINUTES_PER_DAY - minutes)
+        shift = Shift(start=time_of_day(begin), finish=time_of_day(begin + minutes))
+        hours = [] if minutes == OFFICE_DAY_MINUTES else [shift]
+        return Calendar(start=_UNDATED_START, unit=unit, hours=hours)
     for unit in ("day", "hour"):
         calendar = Calendar(start=_UNDATED_START, unit=unit)
-        end = calendar.to_datetime(makespan)
+        end = calendar.to_datetime(plan.result.makespan)
         if end and end.date() <= LAST_DAY:
             return calendar
     return Calendar(start=_UNDATED_START, unit="minute")

@@ -160,7 +160,9 @@ class _Writer:
             ConstraintType=constraint,
             CalendarUID=calendar.uid if has_calendar else None,
             ConstraintDate=None if moment is None else moment_text(moment),
-            Deadline=None if due is None else moment_text(times.of(due, finish=True)),
+            Deadline=None
+            if due is None
+            else moment_text(times.deadline(due, task.deadline)),
             IgnoreResourceCalendar=ignores_resources or None,
             Notes=None if name == row.label else row.label,
         )

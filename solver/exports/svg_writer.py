@@ -13,6 +13,7 @@ from solver.exports.svg_axis import ChartAxis, Tick, day_in_words
 from solver.exports.svg_work import Levels, loads_of, pauses_of
 from solver.model.lengths import Lengths
 from solver.model.parts import Resource
+from solver.model.result import has_useful_bound
 
 _WIDTH, _MARGIN = 1400, 16
 _NAMES_END, _START_END, _FINISH_END, _CHART = 330, 410, 494, 510
@@ -174,6 +175,10 @@ class _Chart:
             proof = (
                 f"lower bound {lengths.in_words(lengths.worked(result.lower_bound))}"
             )
+            if lengths.unit not in (None, "day"):
+                length += f" (the axis counts {lengths.unit}s)"
+        if not has_useful_bound(result):
+            proof = "with no useful bound known"
         if result.objective != "makespan":
             proof = "proven best" if result.optimal else "best found"
             proof += f" for {_GOALS[result.objective]}"

@@ -14,6 +14,7 @@ from solver.exports.calendar_tables import calendar_tables
 from solver.exports.scheduled import OutlineRow, ScheduledProject
 from solver.exports.sheet import Cell, ExportSheet
 from solver.exports.skill_lists import SkillLists
+from solver.model.lengths import unit_of
 from solver.model.parts import Link
 from solver.model.time_scale import is_bare_date
 
@@ -37,7 +38,7 @@ def tables_of(plan: ScheduledProject) -> list[ExportSheet]:
     tables.append(writer.links.without_empty("Calendar", "Through time off"))
     if plan.calendar:
         tables += calendar_tables(plan.calendar, plan.project.calendars)
-    unit = plan.calendar.unit if plan.calendar else "none"
+    unit = unit_of(plan.project) or "none"
     tables.append(
         ExportSheet(
             "Project", ["Project name", "Time unit"], [[plan.project.name, unit]]
@@ -67,8 +68,9 @@ class _Tables:
     def __init__(self, plan: ScheduledProject) -> None:
         self.plan = plan
         self.dated = plan.dated
-        self.unit = f" ({plan.calendar.unit}s)" if plan.calendar else ""
-        self.mark = _UNIT_MARKS[plan.calendar.unit] if plan.calendar else ""
+        unit = unit_of(plan.project)
+        self.unit = f" ({unit}s)" if unit else ""
+        self.mark = _UNIT_MARKS[unit] if unit else ""
         # For links that one cell cannot list: too many, or ids that hold separators.
         header = ["Predecessor", "Successor", "Type", "Lag"]
         self.links = ExportSheet("Links", [*header, "Calendar", "Through time off"], [])
@@ -190,7 +192,7 @@ class _Tables:
         axis = self.plan.timing.axis
         in_days = axis.scale and axis.scale.unit == "day"
         if in_days and isinstance(value, str) and not is_bare_date(value):
-            value = axis.to_time(value, finish=finish)
+            value = axis.to_time(value, finish=finish) or value
         if axis.scale and finish and value == 0:
             # No day's work ends at time 0, but any day before the first means it.
             eve = axis.scale.working_time.start.toordinal() - 1

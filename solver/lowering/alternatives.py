@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,18 @@ from solver.model.timing import Timing
 from solver.model.ways import Choice, Team, Way, has_choices, ways_of
 
 _JUNCTION = Task(id="junction", duration=0)
+
+
+class Offer(NamedTuple):
+    """What there is to choose from, at some capacities.
+
+    ``scarce`` has the ids of its resources, and then of its budgets. A mode without
+    duration holds nobody, so one team for each, in ``milestone_teams``, will do.
+    """
+
+    scarce: list[str]
+    choices: Choices
+    milestone_teams: dict[int, Team]
 
 
 class Alternatives:
@@ -54,12 +67,17 @@ class Alternatives:
                 needs.append((mode, self._skills[skill], units))
         self._users = {name: table(rows, 2).T for name, rows in users.items()}
         self._needs = table(needs, 3)
-        self._milestone_teams: dict[int, Team | str] = {}
 
-    def choices(self, capacities: Mapping[str, Capacity]) -> tuple[list[str], Choices]:
-        """The ids of the scarce resources, and the choices, at these capacities."""
+    def offer(self, capacities: Mapping[str, Capacity]) -> Offer:
         peaks = {name: int(each.levels.max()) for name, each in capacities.items()}
-        usable, stand_ins = self._fitting(Staff(self._resources, peaks, self._axis))
+        staff = Staff(self._resources, peaks, self._axis)
+        usable, stand_ins, milestone_teams = self._fitting(staff)
+        # A milestone holds nobody, but more people would make these modes usable.
+        lacking: Counter[str] = Counter()
+        for way, is_usable in zip(self._ways, usable, strict=True):
+            if not (is_usable or way.duration):
+                named = {skill: len(ids) for skill, ids in way.named.items()}
+                lacking += Counter(way.needs) + Counter(named)
         held = {
             (self._skills[skill], p)
             for p, each in enumerate(self._people)
@@ -87,7 +105,7 @@ class Alternatives:
         scarce = {
             name: found
             for name, capacity in capacities.items()
-            if (found := self._if_scarce(choices, name, capacity))
+            if (found := self._if_scarce(choices, name, capacity, lacking))
         }
         budgets = [
             usage for name, (usage, _) in scarce.items() if name in self._budgets
@@ -99,10 +117,7 @@ class Alternatives:
             (*places.get(each.id, (NONE, 1)), self._place(each.calendar))
             for each in self._people
         ]
-        return [
-            *renewable,
-            *(name for name in scarce if name in self._budgets),
-        ], replace(
+        choices = replace(
             choices,
             modes=choices.modes._replace(demands=demand_rows(usages)),
             people=np.array(people, PERSON),
@@ -110,6 +125,8 @@ class Alternatives:
             spending=demand_rows(budgets),
             budgets=np.array([usage.peak for usage in budgets], np.int64),
         )
+        names = [*renewable, *(name for name in scarce if name in self._budgets)]
+        return Offer(names, choices, milestone_teams)
 
     def usage(
         self, name: str, choices: Choices, made: Ints, capacity: Capacity
@@ -123,24 +140,33 @@ class Alternatives:
         amounts = np.append(amounts[is_chosen], np.full(len(nodes), BILLION))
         return Usage(*totals(users, amounts), *capacity)
 
-    def named(self, choices: Choices, made: Ints) -> dict[str, Choice]:
+    def named(self, offer: Offer, made: Ints) -> dict[str, Choice]:
         """By id, for the tasks that have modes or needs."""
-        numbers, first_slot, found = made.tolist(), choices.first_slot.tolist(), {}
+        numbers, first_slot = made.tolist(), offer.choices.first_slot.tolist()
+        found = {}
         for node, task in enumerate(self._tasks):
             if not has_choices(task):
                 continue
             way, slot = self._ways[numbers[node]], first_slot[node]
             team = {skill: list(ids) for skill, ids in way.named.items()}
-            chosen = self._milestone_teams.get(numbers[node])
+            chosen = offer.milestone_teams.get(numbers[node])
             for skill, units in way.needs.items():
                 persons, slot = numbers[slot : slot + units], slot + units
                 team.setdefault(skill, []).extend(
                     chosen[skill]
-                    if isinstance(chosen, dict)
+                    if chosen
                     else (self._people[p].id for p in sorted(persons))
                 )
             found[task.id] = Choice(way.mode, team or None)
         return found
+
+    def milestone_people(self, offer: Offer, made: Ints) -> Counter[str]:
+        modes, most = made[: offer.choices.num_nodes], Counter[str]()
+        for mode in modes[offer.choices.modes.durations[modes] == 0].tolist():
+            chosen = offer.milestone_teams.get(mode, {})
+            teams = [*self._ways[mode].named.values(), *chosen.values()]
+            most |= Counter(name for ids in teams for name in ids)
+        return most
 
     def numbered(self, choices: Choices, given: Mapping[str, Choice]) -> Ints:
         """The reverse of ``named``. What is missing or cannot be is unknown."""
@@ -171,21 +197,20 @@ class Alternatives:
             persons += (able + [-1] * units)[:units]
         return persons
 
-    def _fitting(self, staff: Staff) -> tuple[list[bool], list[int]]:
-        usable, stand_ins = [], []
+    def _fitting(self, staff: Staff) -> tuple[list[bool], list[int], dict[int, Team]]:
+        usable, stand_ins, milestone_teams = [], [], {}
         for mode, node in enumerate(self._owners.tolist()):
             task, way = self._tasks[node], self._ways[mode]
             team = staff.team_for(task, way) if has_choices(task) else {}
-            if way.needs and not way.duration:
-                # A milestone holds nobody, so any team is as good as another.
-                team = self._milestone_teams.setdefault(mode, team)
+            if way.needs and not way.duration and not isinstance(team, str):
+                milestone_teams[mode] = team
             usable.append(not isinstance(team, str))
             for skill, units in way.needs.items() if way.duration else ():
                 if isinstance(team, str):
                     stand_ins += [-1] * units
                 else:
                     stand_ins += map(self._person_of.__getitem__, team[skill])
-        return usable, stand_ins
+        return usable, stand_ins, milestone_teams
 
     def _drop_unaffordable(self, choices: Choices, peaks: Mapping[str, int]) -> None:
         """Those too dear beside the others' cheapest, while each node keeps one."""
@@ -203,7 +228,7 @@ class Alternatives:
         choices.usable[:] &= usable | ~has_one[self._owners]
 
     def _if_scarce(
-        self, choices: Choices, name: str, capacity: Capacity
+        self, choices: Choices, name: str, capacity: Capacity, lacking: Counter[str]
     ) -> tuple[Usage, int] | None:
         """In the smallest whole numbers, with the size of a person's unit in them."""
         # Unusable modes count too, since with more of the resource they might be used.
@@ -212,7 +237,7 @@ class Alternatives:
         if name in self._person_of:
             skills = self._people[self._person_of[name]].skills or ()
             wanted = np.isin(self._needs[:, 1], [self._skills[s] for s in skills])
-            units = int(self._needs[wanted, 2].sum())
+            units = int(self._needs[wanted, 2].sum()) + sum(lacking[s] for s in skills)
         dearest = np.zeros(choices.num_nodes, np.int64)
         np.maximum.at(dearest, self._owners[modes], amounts)
         most = sum(dearest[dearest > 0].tolist()) + units * BILLION
@@ -220,11 +245,7 @@ class Alternatives:
             return None
         modes, amounts = self._users[name][:, choices.usable[modes]]
         divisor = math.gcd(BILLION * bool(units), *amounts.tolist()) or BILLION
-        levels = np.minimum(capacity.levels, min(most, UNLIMITED)) // divisor
-        changes = np.append(True, levels[1:] != levels[:-1])
-        usage = Usage(
-            modes, amounts // divisor, capacity.times[changes], levels[changes]
-        )
+        usage = Usage(modes, amounts // divisor, *capacity.reduced(most, divisor))
         return usage, max(1, BILLION // divisor)
 
     def _calendar(self, mode: int) -> int:

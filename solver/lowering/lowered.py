@@ -1,12 +1,13 @@
 """A project as a numeric problem."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
-from solver.lowering.alternatives import Alternatives
+from solver.lowering.alternatives import Alternatives, Offer
 from solver.lowering.nodes import Nodes
 from solver.lowering.resources import is_scarce, usages_of, with_resources
 from solver.lowering.solution import NO_CHOICES, Ints, Outline
@@ -23,8 +24,13 @@ from solver.verifier import check_choices
 
 
 @collection_paused()
-def lower(project: Project, objective: ObjectiveName = "makespan") -> "Lowered":
-    return Lowered(project, objective)
+def lower(
+    project: Project,
+    objective: ObjectiveName = "makespan",
+    evenings: Collection[int] = (),
+) -> "Lowered":
+    """``evenings`` is as in ``Timing``."""
+    return Lowered(project, objective, evenings=evenings)
 
 
 class Lowered:
@@ -37,6 +43,8 @@ class Lowered:
         Every resource by its id, in billionths.
     scarce
         The ids of the problem's resources, and then of its budgets.
+    guessed
+        The resources whose capacity is a guess that matters. No rise changes them.
     earlier
         The choices of the present plan, by task id.
     late
@@ -46,21 +54,27 @@ class Lowered:
     """
 
     def __init__(
-        self, project: Project, objective: ObjectiveName, stated: Timing | None = None
+        self,
+        project: Project,
+        objective: ObjectiveName,
+        stated: Timing | None = None,
+        evenings: Collection[int] = (),
     ) -> None:
         """If the project is settled, ``stated`` is its timing from before."""
         self.project, self.objective = project, objective
-        self.timing = timing = Timing(project)
+        self.timing = timing = Timing(project, stated.evenings if stated else evenings)
         if stated:
             timing.keep_dates_of(stated)
         self.network = timing.network
         self.nodes = nodes = Nodes(timing, objective)
         self.usages = usages_of(project, timing, nodes)
         self._alternatives = None
+        self._offer: Offer | None = None
         if not stated and any(map(has_choices, project.tasks)):
             self._alternatives = Alternatives(project, timing, nodes)
         self.earlier: Mapping[str, Choice] = {}
         self._limit_by(self.usages)
+        self.guessed = self._guessed()
         is_late = [task.timing == "late" for task in project.tasks]
         self.late = np.array([*is_late, False])[nodes.tasks] & ~self.problem.pinned
         self.warnings = list(project_warnings(project, timing, nodes, objective))
@@ -76,11 +90,23 @@ class Lowered:
         timed, usages = self.nodes.problem, self.usages
         if self._alternatives:
             capacities = {name: usage.capacity for name, usage in usages.items()}
-            self.scarce, choices = self._alternatives.choices(capacities)
-            self.problem = replace(timed, choices=choices)
+            self._offer = self._alternatives.offer(capacities)
+            self.scarce = self._offer.scarce
+            self.problem = replace(timed, choices=self._offer.choices)
         else:
             self.scarce = [name for name in names if is_scarce(timed, usages[name])]
             self.problem = with_resources(timed, [usages[name] for name in self.scarce])
+
+    def _guessed(self) -> list[str]:
+        scarce = set(self.scarce)
+        # To guess that there is no limit makes the dates too early, if it is wrong.
+        return [
+            each.id
+            for each in self.project.resources
+            if each.capacity_guessed
+            and (len(self.usages[each.id].nodes) or self.problem.choices)
+            and (each.id in scarce or each.capacity is None)
+        ]
 
     def keep_to(self, earlier: Mapping[str, Choice]) -> None:
         """Take these as the present plan's choices. Under `stable` a change costs."""
@@ -91,9 +117,15 @@ class Lowered:
 
     def named(self, choices: Ints) -> dict[str, Choice]:
         """A solution's choices, by task id."""
-        if not (self._alternatives and self.problem.choices):
+        if not (self._alternatives and self._offer):
             return {}
-        return self._alternatives.named(self.problem.choices, choices)
+        return self._alternatives.named(self._offer, choices)
+
+    def milestone_people(self, choices: Ints) -> Counter[str]:
+        """The most units of each person that a chosen mode without duration names."""
+        if not (self._alternatives and self._offer):
+            return Counter()
+        return self._alternatives.milestone_people(self._offer, choices)
 
     def usage_with(self, name: str, choices: Ints) -> Usage:
         """Like ``usages``, once the choices are made. A budget then has users too."""

@@ -51,12 +51,10 @@ def with_resources(problem: Problem, usages: list[Usage]) -> Problem:
 
 
 def _reduced(usage: Usage) -> Usage:
-    """Capacity beyond all demands together, or short of their divisor, is of no use."""
     amounts = usage.amounts.tolist()
-    usage = usage._replace(levels=np.minimum(usage.levels, min(sum(amounts), 2**62)))
-    usage = usage.divided(math.gcd(*amounts))
-    changes = np.append(True, usage.levels[1:] != usage.levels[:-1])
-    return usage._replace(times=usage.times[changes], levels=usage.levels[changes])
+    divisor = math.gcd(*amounts)
+    capacity = usage.capacity.reduced(sum(amounts), divisor)
+    return Usage(usage.nodes, usage.amounts // divisor, *capacity)
 
 
 def _overrun(problem: Problem, usages: list[Usage]) -> Records:

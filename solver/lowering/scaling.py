@@ -17,6 +17,8 @@ Timed = TypeVar("Timed", Problem, Choices)
 
 def time_unit(problem: Problem) -> int:
     """The gcd of all times. Rounding starts down to it spoils no schedule."""
+    if _may_end_just_after_a_pause(problem):
+        return 1
     times = [
         (problem.choices or problem).modes.durations,
         problem.releases,
@@ -26,6 +28,17 @@ def time_unit(problem: Problem) -> int:
         *(calendar.edges for calendar in problem.calendars[1:]),
     ]
     return int(np.gcd.reduce(np.concatenate(times))) or 1
+
+
+def _may_end_just_after_a_pause(problem: Problem) -> bool:
+    """A link to a finish that falls in a pause is met by one unit of work after it."""
+    arcs = problem.arcs
+    ends = [arcs["target"][arcs["to_finish"] & ~arcs["through_time_off"]]]
+    ends += [link.targets[link.targets[:, 1] > 0, 0] for link in problem.loose_links]
+    may_pause = problem.modes.calendars > 0
+    if problem.choices and problem.has_pauses:
+        may_pause |= problem.choices.is_elastic
+    return bool(may_pause[np.concatenate(ends)].any())
 
 
 def in_units(problem: Problem, unit: int) -> Problem:

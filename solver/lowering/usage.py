@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.lowering.solution import Ints
+from solver.model.amounts import UNLIMITED
 from solver.model.demands import sort_key
 
 
@@ -20,6 +21,14 @@ class Capacity(NamedTuple):
 
     def at(self, times: Ints) -> Ints:
         return self.levels[np.searchsorted(self.times, times, side="right") - 1]
+
+    def reduced(self, total: int, divisor: int) -> "Capacity":
+        """In multiples of the demands' divisor, and no higher than their total."""
+        enough = min(total // divisor, UNLIMITED)
+        levels = np.minimum(self.levels // divisor, enough)
+        levels[self.levels == UNLIMITED] = enough
+        changes = np.append(True, levels[1:] != levels[:-1])
+        return Capacity(self.times[changes], levels[changes])
 
     def less(self, begins: Ints, ends: Ints, amounts: Ints) -> "Capacity":
         """What is left once each amount is taken from its begin to its end."""

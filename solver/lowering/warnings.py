@@ -4,14 +4,19 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from solver.lowering.nodes import Nodes
-from solver.model.faults import listing
+from solver.model.axis import Axis
+from solver.model.faults import listing, quote
+from solver.model.obeying import Combination
 from solver.model.parts import Availability
 from solver.model.project import Project
 from solver.model.result import ObjectiveName
-from solver.model.time_scale import TimeScale
+from solver.model.time_scale import TimeScale, is_bare_date
 from solver.model.timing import Timing
 
 _NEEDED_FIELDS = {"stable": "planned_start", "priority": "priority"}
+
+# Its owner's id and calendars, the date, and whether that is a finish.
+_Date = tuple[str, Combination, int | str | None, bool]
 
 
 def project_warnings(
@@ -67,6 +72,44 @@ def project_warnings(
             f"The availability of {listing(rounded)} changes within a unit of time, "
             "so the change counts from the next unit."
         )
+    if evenings := [project.tasks[i].id for i in sorted(timing.evenings)]:
+        yield (
+            f"No schedule was found that reaches {listing(evenings)} before the day of "
+            "its pin, so the pin stands for the end of that day."
+        )
+    yield from _night_warnings(project, timing.axis)
+
+
+def _night_warnings(project: Project, axis: Axis) -> Iterator[str]:
+    """A date stands for the shifts that begin on it, which may surprise."""
+    periods: list[_Date] = [
+        (each.id, (each.calendar,) if each.calendar else (), end, is_finish)
+        for each in project.resources
+        for period in each.availability
+        for end, is_finish in [(period.start, False), (period.finish, True)]
+    ]
+    deadlines: list[_Date] = [
+        (task.id, own, task.deadline, True)
+        for task, own in zip(project.tasks, axis.dated_by, strict=True)
+        if task.deadline is not None
+    ]
+    for field, dates in [("availability", periods), ("deadline", deadlines)]:
+        found = [
+            (name, f"{day} {'ends' if is_finish else 'begins'} at {moment}")
+            for name, own, day, is_finish in dates
+            if isinstance(day, str)
+            and is_bare_date(day)
+            and (moment := axis.end_of_night(day, own, finish=is_finish))
+        ]
+        if found:
+            first = found[0][0]
+            examples = [text for name, text in found[:2] if name == first]
+            whose = f". So for {quote(first)}" * (len(dict(found)) > 1)
+            yield (
+                f"In the {field} of {listing(list(dict(found)))}, a date stands for "
+                f"the shifts that begin on it{whose}: "
+                f"{' and '.join(examples)}. To mean other hours, give a time of day."
+            )
 
 
 def _splits_a_unit(period: Availability, scale: TimeScale) -> bool:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import BaseModel, BeforeValidator, Field
 
 from solver.model.base import StrictModel, Time, optional
-from solver.model.result import Result
+from solver.model.result import Result, Violation
 
 
 class BottlenecksRequest(StrictModel):
@@ -50,12 +50,30 @@ class TaskStart(BaseModel):
 
 
 class Saving(BaseModel):
-    """What more of one resource does to the makespan."""
+    """What more of one resource does to the plan. Lateness counts before the end."""
 
     id: str
-    saved: int = Field(description="The fall in makespan with one more unit.")
-    saved_if_unlimited: int = Field(description="The fall with as many as are of use.")
-    proven: bool = Field(description="Both figures are exact, and not only found.")
+    saved: int = Field(
+        description="The fall in makespan with one more unit. It is below 0 only if "
+        "the plan is then less late, or breaks fewer rules."
+    )
+    saved_if_unlimited: int = Field(
+        description="The fall with as many as are of use, up to `max_added`."
+    )
+    lateness_saved: int | float = Field(
+        default=0, description="The fall in weighted lateness with one more unit."
+    )
+    lateness_saved_if_unlimited: int | float = Field(
+        default=0, description="That fall with as many as are of use."
+    )
+    mends: list[Violation] = Field(
+        default_factory=list,
+        description="The plan's violations that are gone with one more unit.",
+    )
+    mends_if_unlimited: list[Violation] = Field(
+        default_factory=list, description="Those gone with as many as are of use."
+    )
+    proven: bool = Field(description="The falls are exact, and not only found.")
     finish_at: str | None = optional("The plan's end with one more unit.")
     finish_at_if_unlimited: str | None = optional("Its end with no limit.")
     schedule: list[TaskStart] | None = optional(
@@ -69,7 +87,7 @@ class Bottlenecks(BaseModel):
 
     kind: Literal["bottlenecks"] = "bottlenecks"
     resources: list[Saving] = Field(
-        description="Each that has a limit, the most saved first."
+        description="Each that has a limit and may be added to, the most useful first."
     )
 
 
@@ -91,7 +109,12 @@ class Staffing(BaseModel):
     )
     chain: list[str] = Field(
         description="If it is not reachable, the tasks that end the plan later "
-        "whatever the staffing. Each waits for the one before."
+        "whatever the staffing, as in a result's `critical_chain`."
+    )
+    causes: list[str] = Field(
+        default_factory=list,
+        description="If it is not reachable, what stands in the way besides the work "
+        "itself, in words: an absence, a lag, a date or a `max_added`.",
     )
     earliest_makespan: int = Field(description="The least found with any staffing.")
     earliest_finish_at: str | None = optional("The date of `earliest_makespan`.")

@@ -1,6 +1,9 @@
 """A project's one axis of time, and where each of its calendars works on it."""
 
+import math
 from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +15,7 @@ from solver.model.parts import Resource, Task
 from solver.model.stretches import ALWAYS, Calendars, Stretches
 from solver.model.time_scale import UNIT_MINUTES, TimeScale
 from solver.model.ways import has_choices, is_open, ways_of
-from solver.model.working_time import MINUTES_PER_WEEK, WorkingTime
+from solver.model.working_time import MINUTES_PER_WEEK, WorkingTime, time_of_day
 
 # Both count until the last exception of any calendar: the shifts of those in use, and
 # the stretches on the axis of the combinations that tasks use.
@@ -58,6 +61,7 @@ class Axis:
         self.faults: list[Finding] = []
         self._places: dict[Combination, int] = {}
         self._scales: dict[Combination, TimeScale] = {}
+        self._in_use: dict[Combination, Calendar] = {(): calendar} if calendar else {}
         self._known: dict[tuple[str, bool, bool | None, Combination], int] = {}
         self.obeying = obeying = Obeying(resources)
         self.combinations = [obeying.combination(task, task.demands) for task in tasks]
@@ -83,10 +87,9 @@ class Axis:
         if not any(used | of_teams):
             return
         ids = sorted({name for each in used | of_teams for name in each})
-        scales: dict[Combination, TimeScale] = {
-            (name,): calendar.working(named.get(name)).scale for name in ids
-        }
-        self._lay_out({(): calendar.scale, **scales}, sorted(used | {()}), of_teams)
+        self._in_use |= {(name,): calendar.working(named.get(name)) for name in ids}
+        scales = {key: each.scale for key, each in self._in_use.items()}
+        self._lay_out(scales, sorted(used | {()}), of_teams)
         if self._places:
             self._unite(open_to)
         for i, combination in enumerate(self.combinations if self._places else ()):
@@ -133,6 +136,43 @@ class Axis:
                 for name in calendars or [""]
             )
         return self._known[key]
+
+    def to_deadline(self, value: int | str, calendars: Combination = ()) -> int:
+        """Like ``to_time`` for a finish, but before the start it counts back from 0."""
+        if isinstance(value, int) or value >= str(self._in_use[()].start):
+            return self.to_time(value, calendars, finish=True)
+        start, own = str(self._in_use[()].start), self._past[()]
+        minutes = max(
+            scale.minutes_until(value, finish=True)
+            - scale.minutes_until(start, finish=False)
+            for scale in [self._past.get((name,), own) for name in calendars] or [own]
+        )
+        return min(0, math.floor(minutes / UNIT_MINUTES[own.unit]))
+
+    def end_of_night(
+        self, day: str, calendars: Combination, *, finish: bool
+    ) -> str | None:
+        """When a date begins or ends, if a night shift puts that after midnight."""
+        assert self.scale
+        start = self.scale.working_time.start
+        number = (date.fromisoformat(day) - start).days + finish
+        minutes = max(
+            self._scales.get((name,), self.scale).overnight(number)
+            for name in calendars or [""]
+        )
+        if minutes <= 0:
+            return None
+        return f"{time_of_day(minutes)} on {np.datetime64(start) + number}"
+
+    @cached_property
+    def _past(self) -> dict[Combination, TimeScale]:
+        """The same axis, as if the calendars had always been in force."""
+        scales = {
+            key: each.model_copy(update={"start": date.min}).scale
+            for key, each in self._in_use.items()
+        }
+        axis = WorkingTime.union([each.working_time for each in scales.values()])
+        return {k: TimeScale(axis, s.unit, s.overnight) for k, s in scales.items()}
 
     def describe(self, time: int, *, finish: bool = False) -> str:
         return self.scale.describe(time, finish=finish) if self.scale else str(time)

@@ -182,17 +182,21 @@ def read_id(value: object) -> str:
     return str(number)
 
 
+def _as_text(value: date) -> str:
+    """pandas and spreadsheets give a date as its midnight."""
+    return value.isoformat().removesuffix("T00:00:00")
+
+
 def _read_date(value: object) -> date:
-    if isinstance(value, date) and not isinstance(value, datetime):
-        return value
-    if isinstance(value, str) and re.fullmatch(_DAY, value) and _exists(value):
-        return date.fromisoformat(value)
+    text = _as_text(value) if isinstance(value, date) else value
+    if isinstance(text, str) and re.fullmatch(_DAY, text) and _exists(text):
+        return date.fromisoformat(text)
     raise bad_value("a date such as 2027-01-04", value)
 
 
 def _read_time(value: object) -> int | str:
     if isinstance(value, date):
-        value = value.isoformat()
+        value = _as_text(value)
     if isinstance(value, str):
         if re.fullmatch(_MOMENT, value) and _exists(value):
             return value

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from solver.model.base import PRIORITY_STEPS
-from solver.model.result import LATENESS, Result, TracePoint
 
 
 class Cost(NamedTuple):
@@ -30,17 +29,9 @@ class Cost(NamedTuple):
     makespan: int = 0
 
 
-def cost_of(found: Result | TracePoint) -> Cost:
-    """To rank what was reported. Weights count in steps of a priority.
-
-    A result tells whether it breaks a hard rule, though not by how much.
-    """
-    stranded = isinstance(found, Result) and any(
-        each.kind not in LATENESS for each in found.violations
-    )
-    lateness = round(found.weighted_lateness * PRIORITY_STEPS)
-    goal = round(found.objective_value * PRIORITY_STEPS)
-    return Cost(int(stranded), lateness, goal, makespan=found.makespan)
+def is_proven(cost: Cost, bounds: Cost) -> bool:
+    """No bound tells by how much a hard rule must be broken."""
+    return cost == bounds and not cost.overrun
 
 
 def weight_of(priority: float | None) -> int:

@@ -117,7 +117,8 @@ def check_resource(
 ) -> Iterator[Finding]:
     if capacity == [(0, UNLIMITED)]:
         return
-    ids = timing.network.ids
+    ids, total = timing.network.ids, sum(units for _, units in users)
+    capacity = [(time, total if n == UNLIMITED else n) for time, n in capacity]
     most = max(level for _, level in capacity)
     pinned, at_risk = [], []
     for task, units in users:

@@ -2,24 +2,27 @@
 
 import math
 from collections import Counter
+from typing import get_args
 
 from solver.model.axis import Axis
-from solver.model.calendar import Calendar
+from solver.model.calendar import ELAPSED, Calendar
 from solver.model.obeying import Combination
 from solver.model.project import Project
-from solver.model.time_scale import UNIT_MINUTES
+from solver.model.time_scale import UNIT_MINUTES, Unit
+
+OFFICE_DAY_MINUTES = 8 * 60
 
 
 class Lengths:
     """Turns times on a project's axis into its working days.
 
     The page does the same in lengths.js, and the two must show the same figures.
-    Without a calendar, a day is a unit.
+    Where the unit is not known, a day is a unit.
     """
 
     def __init__(self, project: Project, axis: Axis | None = None) -> None:
         self._project = project
-        self.unit = project.calendar.unit if project.calendar else None
+        self.unit = unit_of(project)
         self.axis = axis or Axis(
             project.calendar, project.calendars, project.tasks, project.resources
         )
@@ -35,8 +38,11 @@ class Lengths:
     def days(self, units: int, calendars: Combination = ()) -> float:
         """In the shortest usual day of these calendars, or else in the project's."""
         calendar = self._project.calendar
-        if calendar is None or calendar.unit == "day":
+        if self.unit is None or self.unit == "day":
             return units
+        if calendar is None:
+            minutes = units * UNIT_MINUTES[self.unit]
+            return _hundredths(minutes / undated_day_minutes(self._project))
         if calendars not in self._units_per_day:
             named = {each.id: each for each in self._project.calendars}
             theirs = [calendar.working(named.get(name)) for name in calendars]
@@ -50,12 +56,28 @@ class Lengths:
             return None
         return _hundredths(units / 60) if self.unit == "minute" else units
 
-    def in_words(self, units: int) -> str:
-        """Units of the project's own working time, as "10.5 working days"."""
+    def in_words(self, units: int, calendar: str | None = None) -> str:
+        """Units of a calendar, by default the project's, as "10.5 working days"."""
         if self.unit is None:
             return f"{units:,}"
-        days = self.days(units) or (0.01 if units else 0)
-        return f"{figure(days)} working day{'s' * (days != 1)}"
+        days = self.days(units, (calendar,) if calendar else ())
+        days = days or (0.01 if units else 0)
+        kind = "elapsed" if calendar == ELAPSED else "working"
+        return f"{figure(days)} {kind} day{'s' * (days != 1)}"
+
+
+def unit_of(project: Project) -> Unit | None:
+    """Without a calendar, the one that the import of a list has noted."""
+    if project.calendar:
+        return project.calendar.unit
+    noted = project.metadata.get("time_unit")
+    return next((unit for unit in get_args(Unit) if unit == noted), None)
+
+
+def undated_day_minutes(project: Project) -> int:
+    hours = project.metadata.get("hours_per_day")
+    is_sound = isinstance(hours, int | float) and 1 <= hours <= 24
+    return round(60 * hours) if hours and is_sound else OFFICE_DAY_MINUTES
 
 
 def figure(amount: float) -> str:

@@ -33,7 +33,7 @@ MAX_MODES = 100
 MAX_SKILLS_HELD = 1000
 
 NAME = "A label for people."
-METADATA = "Any JSON of your own. It is kept, and never read."
+METADATA = "Any JSON of your own. It is kept, and changes no schedule."
 
 
 class Link(StrictModel):
@@ -203,5 +203,8 @@ class Resource(StrictModel):
     )
     unit_cost: Amount = Field(
         default=1, description="What one more unit costs, for the analysis `staffing`."
+    )
+    max_added: Amount | None = optional(
+        "The most whole units that an analysis may add. With 0 it is not tried."
     )
     metadata: Metadata = Field(default_factory=dict, description=METADATA)

@@ -205,11 +205,16 @@ class Result(_Weighted):
     )
     critical_chain: list[str] = Field(
         default_factory=list,
-        description="Task ids. Each waits for the one before, and the last ends the "
-        "project.",
+        description="Task ids, up to one that ends the project. Each waits for the one "
+        "before, or follows it by a link and then waits for a date or for capacity.",
     )
     resources: list[ResourceUse] = Field(
         default_factory=list, description="In the order given."
     )
     tasks: list[ScheduledTask] = Field(description="In the order given.")
     trace: list[TracePoint] = Field(default_factory=list, exclude=True, repr=False)
+
+
+def has_useful_bound(result: Result) -> bool:
+    """A gap that rounds to 100% says nothing."""
+    return round(result.gap, 2) < 1

@@ -45,6 +45,11 @@ class TimeScale:
         """The units worked before a date. By default only a start is rounded up."""
         if isinstance(value, int):
             return value
+        units = self.minutes_until(value, finish=finish) / UNIT_MINUTES[self.unit]
+        rounds_up = not finish if round_up is None else round_up
+        return math.ceil(units) if rounds_up else math.floor(units)
+
+    def minutes_until(self, value: str, *, finish: bool) -> float:
         moment = datetime.fromisoformat(value)
         day = (moment.date() - self.working_time.start).days
         if day < 0:
@@ -54,9 +59,7 @@ class TimeScale:
         if is_bare_date(value) or self.unit == "day":
             day += finish and bool(is_bare_date(value) or minute)
             minute = max(0, self.overnight(day))
-        units = self.working_time.worked_until(day, minute) / UNIT_MINUTES[self.unit]
-        rounds_up = not finish if round_up is None else round_up
-        return math.ceil(units) if rounds_up else math.floor(units)
+        return self.working_time.worked_until(day, minute)
 
     def moments(self, times: ArrayLike, *, finish: bool) -> NDArray[np.datetime64]:
         return self.working_time.dates(times, UNIT_MINUTES[self.unit], finish=finish)

@@ -1,6 +1,6 @@
 """A project's dates as numbers, and what follows from them without any search."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Protocol
 
@@ -39,9 +39,11 @@ class Timing:
     tasks
         The project's, settled where nothing is left to choose.
     releases
-        The latest of its own and its summaries'.
+        The latest of its own and, unless it is pinned, its summaries'.
     deadlines, pins, planned
-        Only for the tasks that have one.
+        Only for the tasks that have one. A deadline may lie before 0.
+    evenings
+        The milestones whose pin is known to mean the end of its day.
     first_pin, last_pin
         For a task that is or holds pinned work: the pinned working task that
         starts first, and the one that finishes last.
@@ -51,7 +53,8 @@ class Timing:
         Per resource, in billionths; None if its periods are at fault.
     """
 
-    def __init__(self, project: HasTiming) -> None:
+    def __init__(self, project: HasTiming, evenings: Collection[int] = ()) -> None:
+        self.evenings = frozenset(evenings)
         self.tasks = tasks = [settled_if_fixed(task) for task in project.tasks]
         self.network = network = Network(tasks)
         resources = project.resources
@@ -69,8 +72,10 @@ class Timing:
             if task.planned_start is not None:
                 self._read_plan(i, task.id, task.planned_start)
         for summary in reversed(network.summaries_upwards):
+            release = self.releases[summary]
             for child in network.children[summary]:
-                self.releases[child] = max(self.releases[child], self.releases[summary])
+                if child not in self._given_pins:
+                    self.releases[child] = max(self.releases[child], release)
         self.movable = [i not in self._given_pins for i in range(len(tasks))]
         for summary in network.summaries_upwards:
             children = network.children[summary]
@@ -84,6 +89,12 @@ class Timing:
     def keep_dates_of(self, other: "Timing") -> None:
         """Those of the project before its choices were made, which move no date."""
         self.pins, self.planned = other.pins, other.planned
+
+    def capacity_of(self, resource: Resource) -> Steps:
+        """Of a variant of one of the project's resources, with the same periods."""
+        steps = self._read_capacity(0, resource)
+        assert steps is not None
+        return steps
 
     def may_pause(self, task: int) -> bool:
         if task in self.network.ways:
@@ -142,25 +153,35 @@ class Timing:
         """Working tasks' starts as times, each at a moment at which it can work.
 
         In days, a milestone's date can mean the start or the end of that day. It
-        means the end only if its links allow nothing sooner.
+        means the end if its links allow nothing sooner, or if it is in ``evenings``.
         """
         starts = {
             i: self.calendar_of(i).next_start(self.time_of(i, value))
             for i, value in given.items()
         }
-        if self.axis.scale and self.axis.scale.unit == "day":
-            evenings = {
-                i: self.time_of(i, value[:10], finish=True)
-                for i, value in given.items()
-                if isinstance(value, str)
-                and not self.network.longest[i]
-                and self.tasks[i].milestone == "finish"
-            }
-            evenings = {i: at for i, at in evenings.items() if at > self.releases[i]}
-            if evenings:
-                settled, _ = self._forward_pass(starts, evenings)
-                starts |= {i: settled[i] for i in evenings if settled[i] == evenings[i]}
+        if ends := self._ends_of_days(given):
+            starts |= {i: at for i, at in ends.items() if i in self.evenings}
+            settled, _ = self._forward_pass(starts, ends)
+            starts |= {i: at for i, at in ends.items() if settled[i] == at}
         return starts
+
+    @property
+    def morning_pins(self) -> set[int]:
+        """The milestones whose pin is read as its day's start, and could be its end."""
+        ends = self._ends_of_days(self._given_pins)
+        return {i for i, at in ends.items() if self.pins[i] < at}
+
+    def _ends_of_days(self, given: Mapping[int, int | str]) -> dict[int, int]:
+        if not (self.axis.scale and self.axis.scale.unit == "day"):
+            return {}
+        ends = {
+            i: self.time_of(i, value[:10], finish=True)
+            for i, value in given.items()
+            if isinstance(value, str)
+            and not self.network.longest[i]
+            and self.tasks[i].milestone == "finish"
+        }
+        return {i: at for i, at in ends.items() if at > self.releases[i]}
 
     @cached_property
     def planned(self) -> dict[int, int]:
@@ -184,6 +205,12 @@ class Timing:
     def earliest(self) -> tuple[list[int], list[int]]:
         """Lower bounds on each task's start and finish, whatever the resources."""
         return self._forward_pass(self.pins, {})
+
+    def starts_beside(self, known: Mapping[int, int]) -> list[int]:
+        """These starts, and for the other tasks the earliest that their links allow."""
+        children = self.network.children
+        working = {i: at for i, at in known.items() if i not in children}
+        return self._forward_pass(working, {})[0]
 
     def _forward_pass(
         self, pins: Mapping[int, int], evenings: Mapping[int, int]
@@ -256,8 +283,8 @@ class Timing:
         deadline = self._read(
             task.deadline, where, owner, own, finish=True, round_up=False
         )
-        if deadline is not None:
-            self.deadlines[i] = deadline
+        if task.deadline is not None and deadline is not None:
+            self.deadlines[i] = deadline or self.axis.to_deadline(task.deadline, own)
         where = ("tasks", i, "fixed_start")
         pin = self._read(task.fixed_start, where, owner, own)
         if task.fixed_start is None or pin is None or i in self.network.children:

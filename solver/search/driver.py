@@ -26,6 +26,9 @@ def drive(
     def work(context: Context) -> None:
         try:
             search(context)
+            # Asked now, since a report may yet give some of its reserve back.
+            if time.monotonic() >= team.deadline:
+                team.stop("time_limit")
         except BaseException as error:
             team.fail(error)
         finally:
@@ -72,4 +75,4 @@ def _why_it_ended(team: Team) -> StopReason:
         return team.reason
     if team.max_schedules and team.schedules >= team.max_schedules:
         return "max_schedules"
-    return "time_limit" if time.monotonic() >= team.deadline else "exhausted"
+    return "exhausted"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from solver.lowering.problem import Problem
 from solver.lowering.solution import Solution
-from solver.model.cost import Cost, weighted
+from solver.model.cost import Cost, is_proven, weighted
 from solver.model.result import TracePoint
 
 _log = logging.getLogger(__name__)
@@ -37,7 +37,8 @@ class Incumbent:
     Attributes
     ----------
     bounds
-        Level by level, what no best schedule can go below.
+        Level by level, what no best schedule can go below. An overrun of 1 is the
+        proof that every schedule breaks a hard rule.
     refuted
         A schedule has gone below a bound. That is our bug, and no bound counts.
     """
@@ -74,7 +75,7 @@ class Incumbent:
     @property
     def optimal(self) -> bool:
         with self._lock:
-            return self.best is not None and self.best.cost == self.bounds
+            return self.best is not None and is_proven(self.best.cost, self.bounds)
 
     def standing(self) -> Standing:
         with self._lock:

@@ -14,8 +14,9 @@ from solver.lowering.scaling import in_units, time_unit
 from solver.lowering.solution import Solution
 from solver.model.cost import Cost
 from solver.model.result import StopReason
-from solver.search.incumbent import Best, Incumbent
+from solver.search.incumbent import Best, Incumbent, Standing
 
+_IMPOSSIBLE = "It is proven that no schedule keeps within all capacities and budgets."
 _REFUTED = (
     "A schedule disproved a lower bound, which is an error in Leveller. The schedule "
     "is valid, but no bound is given."
@@ -56,6 +57,8 @@ class Team:
         self.reason: StopReason | None = None
         self.failure: BaseException | None = None
         self.changed = threading.Event()
+        self._stated = problem
+        self._begun_with: Solution | None = None
         self._board: dict[int, Any] = {}
         self._warnings: list[str] = []
         self._lock = threading.Lock()
@@ -90,7 +93,9 @@ class Team:
 
     @property
     def warnings(self) -> list[str]:
-        return self._warnings + [_REFUTED] * self.incumbent.refuted
+        incumbent = self.incumbent
+        impossible = [_IMPOSSIBLE] * bool(incumbent.bounds.overrun)
+        return self._warnings + impossible + [_REFUTED] * incumbent.refuted
 
     def warn(self, warning: str) -> None:
         self._warnings.append(warning)
@@ -104,9 +109,17 @@ class Team:
             self.changed.set()
 
     def begin_with(self, solution: Solution) -> None:
-        """A valid schedule in the project's own units."""
+        """A valid schedule in the project's own units. It stays unless it is beaten."""
+        self._begun_with = solution
         starts = solution.starts // self.unit
         self.offer(self.problem.solution(starts, solution.choices), found=(0, 0))
+
+    def standing(self) -> Standing:
+        standing, kept = self.incumbent.standing(), self._begun_with
+        # In multiples of the unit it may have moved, at no gain.
+        if kept and self._stated.cost(kept) <= self._stated.cost(standing.solution):
+            return standing._replace(solution=kept)
+        return standing
 
     def raise_bounds(self, proven: Cost) -> None:
         self.incumbent.raise_bounds(proven, self.schedules)

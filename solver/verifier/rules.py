@@ -22,12 +22,7 @@ _NEVER = 2**61
 
 
 def verify(project: Project, schedule: Schedule) -> Verdict:
-    """Every rule of the project that the schedule breaks.
-
-    The schedule is a Result, or rows of ``id``, ``start`` and perhaps ``finish``,
-    ``mode`` and ``assigned``. Summary tasks may be left out. Raises InvalidInput if a
-    row is not of that shape.
-    """
+    """Every rule of the project that the schedule breaks."""
     rows = read_schedule(schedule)
     given = {row.id: Choice(row.mode, row.assigned) for row in reversed(rows)}
     chosen, found = check_choices(project, given)
@@ -77,7 +72,11 @@ class Verifier:
             and not task.duration
             and task.milestone == "finish"
         }
-        self._deadlines = self._column([task.deadline for task in tasks], _NEVER, True)
+        deadlines = [
+            _NEVER if task.deadline is None else axis.to_deadline(task.deadline, own)
+            for task, own in zip(tasks, axis.dated_by, strict=True)
+        ]
+        self._deadlines = np.array(deadlines, np.int64)
         links = dict.fromkeys(
             (index[link], i, True, False, 0, None, False)
             if isinstance(link, str)
@@ -217,6 +216,10 @@ class Verifier:
                 least[parent] = least[child]
         return np.array(least, np.int64)
 
+    def _first_unpinned(self, starts: Times) -> Times:
+        unpinned = self._working & (self._pins == _NEVER)
+        return self._over_children(np.where(unpinned, starts, _NEVER))
+
     def _check_spans(
         self, given: Times, given_ends: Times, starts: Times, finishes: Times
     ) -> Iterator[Violation]:
@@ -237,8 +240,10 @@ class Verifier:
                 yield _about("summary", self._ids[i], text)
 
     def _check_dates(self, starts: Times, finishes: Times) -> Iterator[Violation]:
-        for i in np.flatnonzero(starts < self._releases).tolist():
-            text = f"starts at {self._at(starts[i])}, before its release at "
+        # A summary's release does not bind its pinned work.
+        firsts = np.where(self._working, starts, self._first_unpinned(starts))
+        for i in np.flatnonzero(firsts < self._releases).tolist():
+            text = f"starts at {self._at(firsts[i])}, before its release at "
             yield _about("release", self._ids[i], text + self._at(self._releases[i]))
         moved = (self._pins != _NEVER) & (starts != _NEVER) & (starts != self._pins)
         for i in np.flatnonzero(moved).tolist():
@@ -255,6 +260,8 @@ class Verifier:
             self._all_at(deadlines, True),
             strict=True,
         ):
+            if self._deadlines[i] < 0:
+                deadline = f"{self._deadlines[i]} ({self._project.tasks[i].deadline})"
             text = f"finishes at {end}, {by} after its deadline at {deadline}"
             yield _about("deadline", self._ids[i], text, by)
 
@@ -268,8 +275,7 @@ class Verifier:
         broken = np.flatnonzero(both_placed & (counted < needed)).tolist()
         if not len(broken):
             return
-        unpinned = self._working & (self._pins == _NEVER)
-        first_unpinned = self._over_children(np.where(unpinned, starts, _NEVER))
+        first_unpinned = self._first_unpinned(starts)
         for k in broken:
             # A link is excused only where no task that can move is to blame.
             if to_finish[k]:
@@ -302,12 +308,9 @@ class Verifier:
             return f"starts at {row.start}, before the calendar does"
         return None
 
-    def _column(
-        self, values: list[int | str | None], default: int, finish: bool = False
-    ) -> Times:
+    def _column(self, starts: list[int | str | None], default: int) -> Times:
         times = [
-            default if v is None else self._time(i, v, finish)
-            for i, v in enumerate(values)
+            default if v is None else self._time(i, v) for i, v in enumerate(starts)
         ]
         return np.array(times, np.int64)
 

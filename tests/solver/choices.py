@@ -9,7 +9,7 @@ from collections import Counter
 
 from solver.model.faults import InvalidInput, parse
 from solver.model.project import Project
-from tests.solver.clock import ClockReference, _with_calendars
+from tests.solver.clock import Clock, ClockReference, _with_calendars
 from tests.solver.projects import Reference, random_project_data
 
 
@@ -73,8 +73,11 @@ def _with_choices(rng, data, open_tasks, calendars):
 class ChoiceReference:
     """``made`` maps the ids of tasks with modes or needs to ``(mode, assigned)``."""
 
-    def __init__(self, project):
+    Plain, Clocked = Reference, ClockReference
+
+    def __init__(self, project, clock=None):
         self.project = project
+        self.clock = clock or (project.calendar and Clock(project))
         self.open = [task for task in project.tasks if task.modes or task.needs]
         self._theirs = {each.id: each.calendar for each in project.resources}
         self._budgets = [each for each in project.resources if not each.renewable]
@@ -104,13 +107,16 @@ class ChoiceReference:
     def cost(self, result):
         """Like ``Reference.cost``, of a result's rows."""
         rows = {row.id: row for row in result.tasks}
+        plain = self.plain(self.made_in(rows))
+        return plain and plain.cost({name: rows[name].start for name in plain.working})
+
+    def made_in(self, rows):
         made = {}
         for task in self.open:
             assigned = {k: sorted(v) for k, v in (rows[task.id].assigned or {}).items()}
             made[task.id] = rows[task.id].mode, assigned
             assert made[task.id] in list(self.choices_of(task))
-        plain = self.plain(made)
-        return plain and plain.cost({name: rows[name].start for name in plain.working})
+        return made
 
     def choices_of(self, task):
         for way in task.modes or [task]:
@@ -130,7 +136,11 @@ class ChoiceReference:
     def _is_overdrawn(self, assigned):
         """Even a milestone's people must be so many."""
         units = Counter(name for ids in assigned.values() for name in ids)
-        return any(units[r.id] > (r.capacity or 9) for r in self.project.resources)
+        return any(
+            units[r.id] > max([r.capacity, *(p.capacity for p in r.availability)])
+            for r in self.project.resources
+            if r.capacity is not None
+        )
 
     def plain(self, made):
         """None if the choices overspend, never work, or move a pin."""
@@ -148,11 +158,10 @@ class ChoiceReference:
             tasks[k] = task.model_copy(update={"demands": held})
         project = self.project.model_copy(update={"tasks": tasks})
         if not project.calendar:
-            return Reference(project)
+            return self.Plain(project)
         unpinned = [task.model_copy(update={"fixed_start": None}) for task in tasks]
-        clock = ClockReference(
-            project.model_copy(update={"tasks": unpinned}), 120, self._used
-        )
+        free = project.model_copy(update={"tasks": unpinned})
+        clock = self.open and ClockReference(free, 120, self._used, self.clock)
         for task in self.open:
             late = range(max(0, len(clock.slots) - 170) + 20, len(clock.slots))
             if not any(clock.works(task.id, time) for time in late):
@@ -165,7 +174,7 @@ class ChoiceReference:
                     for t in range(task.fixed_start, pin)
                 ):
                     return None
-        return ClockReference(project, 120, self._used)
+        return self.Clocked(project, 120, self._used, self.clock)
 
     def _could_work(self, task, clock, time):
         """By its own calendars in some mode, or without any by those of a candidate."""
@@ -202,9 +211,8 @@ class ChoiceReference:
         return Counter(way.needs) + Counter(task.needs if task.modes else None)
 
     def _holders(self, skill):
-        return [
-            each.id for each in self.project.resources if skill in (each.skills or ())
-        ]
+        resources = self.project.resources
+        return sorted(each.id for each in resources if skill in (each.skills or ()))
 
     def _able(self, task, way):
         return [

@@ -5,6 +5,7 @@ the model.
 """
 
 import random
+from bisect import bisect_left
 from datetime import datetime, timedelta
 from functools import cache
 
@@ -70,45 +71,33 @@ def _with_calendars(rng, count, unit, scale):
     return data
 
 
-class ClockReference(Reference):
-    """``slots`` are the beginnings of the days or hours in which any calendar works."""
+class Clock:
+    """When a project's calendars work."""
 
-    def __init__(self, project, num_days=200, also_used=()):
+    def __init__(self, project):
         self._calendars = {each.id: each for each in project.calendars}
         self._calendars[None] = project.calendar
         self._in_days = project.calendar.unit == "day"
         self.step = timedelta(hours=24 if self._in_days else 1)
-        self._first = datetime.fromisoformat(str(project.calendar.start))
-        self._calendar_works = cache(self._calendar_works)
-        self.works, self.steps = cache(self.works), cache(self.steps)
-        self.needed, self._hours_on = cache(self.needed), cache(self._hours_on)
-        theirs = {each.id: each.calendar for each in project.resources}
-        self._obeys = {}
-        for task in project.tasks:
-            names = {task.calendar, *(theirs[r] for r, n in task.demands.items() if n)}
-            timed = task.duration or task.milestone == "start"
-            self._obeys[task.id] = ((names - {None}) or {None}) if timed else set()
-        used = {None, *also_used}.union(*self._obeys.values())
-        used |= {k.calendar for task in project.tasks for k in task.links if k.lag}
+        self.first = datetime.fromisoformat(str(project.calendar.start))
+        self.works, self._hours_on = cache(self.works), cache(self._hours_on)
+        self.slots = cache(self.slots)
+
+    def slots(self, used, num_days):
+        """The beginnings of the days or hours in which any of some calendars works."""
         count = num_days * timedelta(1) // self.step
-        clock = (self._first + k * self.step for k in range(count))
+        clock = (self.first + k * self.step for k in range(count))
         if not self._in_days and "elapsed" not in used:
             clock = (at for at in clock if at.hour in _EVER_WORKED)
-        self.slots = [
-            at for at in clock if any(self._calendar_works(c, at) for c in used)
-        ]
-        super().__init__(project)
-        for name, pin in self.pins.items():
-            while not self.works(name, pin):
-                pin = self.pins[name] = pin + 1
+        return [at for at in clock if any(self.works(c, at) for c in used)]
 
-    def _calendar_works(self, name, moment):
+    def works(self, name, moment):
         if name == "elapsed":
             return True
         if self._in_days:
             return self._hours_on(name, moment) is not None
         for day in (moment.replace(hour=0), moment.replace(hour=0) - timedelta(1)):
-            for shift in self._hours_on(name, day) or ():
+            for shift in (day >= self.first and self._hours_on(name, day)) or ():
                 begin, end = int(shift.start[:2]), int(shift.finish[:2])
                 end += 24 * (end <= begin)
                 if begin <= (moment - day) / timedelta(hours=1) < end:
@@ -123,16 +112,50 @@ class ClockReference(Reference):
             # The commonest, and of those the first in the week.
             week = [hours[each] for each in DAYS if each in hours]
             hours = hours.get(weekday) or max(week, key=week.count)
-        if day < self._first:
-            return None
         for exception in calendar.exceptions:
             if exception.date == day.date():
                 return hours if exception.hours is None else exception.hours or None
         is_off = day.date() in calendar.holidays or weekday not in calendar.workdays
         return None if is_off else hours
 
+
+class ClockReference(Reference):
+    """Variants of one project may share a ``clock``."""
+
+    def __init__(self, project, num_days=200, also_used=(), clock=None):
+        self._clock = clock = clock or Clock(project)
+        self._in_days, self.step = project.calendar.unit == "day", clock.step
+        self.works, self.needed = cache(self.works), cache(self.needed)
+        theirs = {each.id: each.calendar for each in project.resources}
+        self._obeys = {}
+        for task in project.tasks:
+            names = {task.calendar, *(theirs[r] for r, n in task.demands.items() if n)}
+            timed = task.duration or task.milestone == "start"
+            self._obeys[task.id] = ((names - {None}) or {None}) if timed else set()
+        used = {None, *also_used}.union(*self._obeys.values())
+        used |= {k.calendar for task in project.tasks for k in task.links if k.lag}
+        self._used, self.slots = used, clock.slots(frozenset(used), num_days)
+        super().__init__(project)
+        for name, pin in self.pins.items():
+            while not self.works(name, pin):
+                pin = self.pins[name] = pin + 1
+
+    def _time(self, value, finish=False):
+        """Dates are read in days only. One before the start counts back from 0."""
+        if isinstance(value, int):
+            return value
+        assert self._in_days
+        day, first = (
+            datetime.fromisoformat(value) + timedelta(finish),
+            self._clock.first,
+        )
+        passed = (day + timedelta(k) for k in range((first - day).days))
+        return bisect_left(self.slots, day) - sum(
+            any(self._clock.works(name, at) for name in self._used) for at in passed
+        )
+
     def _counts(self, calendar, time):
-        return time < 0 or self._calendar_works(calendar, self.slots[time])
+        return time < 0 or self._clock.works(calendar, self.slots[time])
 
     def works(self, name, time):
         return all(self._counts(calendar, time) for calendar in self._obeys[name])
@@ -155,7 +178,7 @@ class ClockReference(Reference):
     @property
     def horizon(self):
         """Three weeks past the last date that the random projects hold."""
-        return 14 + sum(at < self._first + timedelta(21) for at in self.slots)
+        return 14 + bisect_left(self.slots, self._clock.first + timedelta(21))
 
     def dates(self, name, start):
         """``start_at`` and ``finish_at`` of a task that has a duration."""

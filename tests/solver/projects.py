@@ -7,6 +7,7 @@ lowering, the search or the verifier, only the calendar.
 import itertools
 import random
 from fractions import Fraction
+from functools import cache
 
 from solver.model.faults import InvalidInput, parse
 from solver.model.project import Project
@@ -128,7 +129,8 @@ class Reference:
             while name is not None:
                 self.leaves[name].append(leaf)
                 release = self._time(self.tasks[name].release or 0)
-                self.release[leaf] = max(self.release[leaf], release)
+                if name == leaf or self.tasks[leaf].fixed_start is None:
+                    self.release[leaf] = max(self.release[leaf], release)
                 name = self.tasks[name].parent
         self.pins = {
             task.id: self._time(task.fixed_start)
@@ -145,12 +147,27 @@ class Reference:
         }
         self.links = [(link.task, target, link) for target, link in links]
         self._capacities = {}
+        self.deadlines = {
+            task.id: self._time(task.deadline, finish=True)
+            for task in project.tasks
+            if task.deadline is not None
+        }
+        self._weights = {t.id: _exact(t.priority or 1) for t in project.tasks}
+        self._demands = {
+            task.id: [(r, _exact(n)) for r, n in task.demands.items() if n]
+            for task in project.tasks
+        }
+        self.steps, self.finish = cache(self.steps), cache(self.finish)
 
     def works(self, name, time):
         return True
 
     def weight(self, name):
-        return _exact(self.tasks[name].priority or 1)
+        return self._weights[name]
+
+    def charge(self, date, name, miss):
+        """For missing a date, which is a task's deadline or a link into it."""
+        return self.weight(name) * miss
 
     def needed(self, link, leaves):
         return leaves + link.lag
@@ -200,10 +217,13 @@ class Reference:
         work = sum(self.tasks[name].duration for name in self.working)
         return settled + work + sum(max(0, link.lag) for *_, link in self.links)
 
-    def best(self):
-        """``(cost, starts)`` of an optimal schedule, trying every start in turn."""
+    def best(self, below=None):
+        """``(cost, starts)`` of an optimal schedule, trying every start in turn.
+
+        None if there is no schedule, or none that costs less than ``below``.
+        """
         order, horizon = self._order(), self.horizon
-        best, starts, used = None, {}, {}
+        best, starts, used = below and (below, None), {}, {}
 
         def extend(depth):
             nonlocal best
@@ -230,7 +250,7 @@ class Reference:
             starts.pop(name, None)
 
         extend(0)
-        return best
+        return best if best and best[1] is not None else None
 
     def _order(self):
         """Pins first, and then each task after all that is linked to it."""
@@ -278,28 +298,28 @@ class Reference:
                 if any(starts.get(leaf, needed) < needed for leaf in movable):
                     return None
                 first = min(self.pins.get(leaf, needed) for leaf in leaves)
-                lateness += self.weight(target) * self._miss(link, leaves_at, first)
+                miss = self._miss(link, leaves_at, first)
+                lateness += miss and self.charge((link, target), target, miss)
             elif (finish := self._end(starts, target, "F")) is not None:
                 finish = self.counted_finish(link, target, finish)
                 if movable and finish < needed:
                     return None
-                lateness += self.weight(target) * self._miss(link, leaves_at, finish)
+                miss = self._miss(link, leaves_at, finish)
+                lateness += miss and self.charge((link, target), target, miss)
         finishes = {
             name: self.finish(name, starts.get(name, release))
             for name, release in self.release.items()
         }
-        for name, task in self.tasks.items():
-            if task.deadline is not None:
-                finish = max(finishes[leaf] for leaf in self.leaves[name])
-                late = max(0, finish - self._time(task.deadline, finish=True))
-                lateness += self.weight(name) * late
+        for name, deadline in self.deadlines.items():
+            miss = max(finishes[leaf] for leaf in self.leaves[name]) - deadline
+            lateness += self.charge(name, name, miss) if miss > 0 else 0
         return lateness, max(finishes.values())
 
     def book(self, used, name, start, sign):
         """Add or remove a task's load, and say whether it fits."""
-        task, fits = self.tasks[name], True
-        for resource, amount in task.demands.items():
-            amount = sign * _exact(amount)
+        fits = True
+        for resource, amount in self._demands[name]:
+            amount *= sign
             for time in self.steps(name, start):
                 load = used[resource, time] = used.get((resource, time), 0) + amount
                 fits = fits and load <= self.capacity(resource, time)
@@ -308,7 +328,7 @@ class Reference:
     def capacity(self, name, time):
         if (name, time) not in self._capacities:
             [resource] = [item for item in self.project.resources if item.id == name]
-            level = 10**9 if resource.capacity is None else resource.capacity
+            level = 10**99 if resource.capacity is None else resource.capacity
             for period in resource.availability:
                 if self._time(period.start) <= time and (
                     period.finish is None
@@ -326,3 +346,39 @@ class Reference:
 
 def _exact(amount):
     return amount if isinstance(amount, int) else Fraction(str(amount))
+
+
+class WithGoal:
+    """Makes a reference's cost ``(lateness, objective's value, makespan)``."""
+
+    def aim_at(self, objective):
+        self.objective = objective
+        self.planned = {
+            name: next(t for t in range(start, start + 999) if self.works(name, t))
+            for name in self.working
+            if (start := self.tasks[name].planned_start) is not None
+        }
+        for name in self.planned.keys() - self.pins if objective == "stable" else ():
+            self.release[name] = max(self.release[name], self.planned[name])
+        return self
+
+    def goal(self, starts):
+        """None if the objective has nothing to weigh."""
+        times = {}
+        if self.objective == "stable":
+            times = {n: max(0, starts.get(n, 0) - at) for n, at in self.planned.items()}
+        elif self.objective == "priority":
+            times = {
+                name: self._end(starts, name, "F") or 0
+                for name, task in self.tasks.items()
+                if task.priority
+            }
+        return (
+            sum(t * self.weight(name) for name, t in times.items()) if times else None
+        )
+
+    def partial_cost(self, starts):
+        if (cost := super().partial_cost(starts)) is None:
+            return None
+        goal = self.goal(starts)
+        return cost[0], cost[1] if goal is None else goal, cost[1]

@@ -11,44 +11,13 @@ from benchmarks.replanning import pushed_right, slipped
 from solver import InvalidInput, Project, solve
 from solver.algorithms import ALGORITHMS
 from solver.lowering import lower
-from solver.model.cost import cost_of
 from tests.solver.clock import ClockReference, random_calendar_project
 from tests.solver.hard import hard_project
 from tests.solver.lowering.schedules import task_starts
-from tests.solver.projects import Reference, random_project
+from tests.solver.projects import Reference, WithGoal, random_project
 
 SEEDS = range(int(os.environ.get("LEVELLER_TEST_SEEDS", 16)))
 OBJECTIVES = ["makespan", "stable", "priority"]
-
-
-class WithGoal:
-    """Makes a reference's cost ``(lateness, objective's value, makespan)``."""
-
-    def aim_at(self, objective):
-        self.objective = objective
-        self.planned = {
-            name: next(t for t in range(start, start + 999) if self.works(name, t))
-            for name in self.working
-            if (start := self.tasks[name].planned_start) is not None
-        }
-        for name in self.planned.keys() - self.pins if objective == "stable" else ():
-            self.release[name] = max(self.release[name], self.planned[name])
-        return self
-
-    def partial_cost(self, starts):
-        if (cost := super().partial_cost(starts)) is None:
-            return None
-        times = {}
-        if self.objective == "stable":
-            times = {n: max(0, starts.get(n, 0) - at) for n, at in self.planned.items()}
-        elif self.objective == "priority":
-            times = {
-                name: self._end(starts, name, "F") or 0
-                for name, task in self.tasks.items()
-                if task.priority
-            }
-        value = sum(time * self.weight(name) for name, time in times.items())
-        return cost[0], value if times else cost[1], cost[1]
 
 
 class Plain(WithGoal, Reference):
@@ -105,7 +74,7 @@ def test_every_algorithm_reports_its_true_cost_and_claims_no_more(objective):
         assert reference.cost(task_starts(reference, result)) == cost(result), seed
         assert cost(result) == optimum or not result.optimal, seed
         assert result.lower_bound <= optimum[2], seed
-        assert cost_of(result.trace[-1]) == cost_of(result), seed
+        assert cost(result.trace[-1]) == cost(result), seed
         assert result.trace[-1].lateness == result.lateness, seed
 
 

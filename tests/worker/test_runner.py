@@ -2,6 +2,7 @@
 
 import json
 import logging
+from functools import partial
 from threading import Event
 from threading import enumerate as all_threads
 
@@ -10,6 +11,7 @@ import pytest
 from solver import Options, Project, solve, solving
 from solver.lowering import lower
 from tests.servers import wait_for
+from tests.solver.wrong_answers import plan
 from tests.worker.faults import assert_unbroken
 from tests.worker.projects import CHOOSING, ENDLESS, HARD, SMALL, submit
 from worker import transitions
@@ -40,16 +42,20 @@ def solves(monkeypatch):
 
     calls = Solves()
 
-    def watched(project, options, *, on_progress, should_stop):
+    def watched(earlier, project, options, *, on_progress, should_stop):
         calls.append(options)
+        calls.earlier = earlier
 
         def report(result):
             on_progress(result)
             calls.begun.set()
 
-        return solve(project, options, on_progress=report, should_stop=should_stop)
+        return solving.resume(
+            earlier, project, options, on_progress=report, should_stop=should_stop
+        )
 
-    monkeypatch.setattr("worker.progress.solve", watched)
+    monkeypatch.setattr("worker.progress.solve", partial(watched, None))
+    monkeypatch.setattr("worker.progress.resume", watched)
     return calls
 
 
@@ -60,6 +66,13 @@ def test_job_gives_what_the_library_gives(service, run):
     assert job.status == "succeeded"
     assert result | {"elapsed": 0} == direct.model_dump(mode="json") | {"elapsed": 0}
     assert_unbroken(json.loads(service.trace_json(job.id)), result)
+
+
+def test_job_overspends_as_little_as_the_library(service, run):
+    project, options = plan("overspent"), {"seed": 1, "max_schedules": 150_000}
+    _, result = run(submit(service, project, **options).id)
+    direct = solve(project, options).model_dump(mode="json")
+    assert result | {"elapsed": 0} == direct | {"elapsed": 0}
 
 
 def test_job_reports_its_seed_and_limits(service, settings, run):
@@ -90,9 +103,7 @@ def test_resumed_job_gets_the_rest_of_its_budget(service, run, solves):
     rest = solves[1]
     assert rest.max_schedules == 100_000 - first["schedules"]
     assert rest.time_limit <= 600 - first["elapsed"]
-    assert [(each.id, each.start) for each in rest.initial_schedule] == [
-        (task["id"], task["start"]) for task in first["tasks"]
-    ]
+    assert [row.model_dump() for row in solves.earlier.tasks] == first["tasks"]
     assert (job.status, result["stop_reason"]) == ("succeeded", "max_schedules")
     assert result["schedules"] == 100_000
     assert result["warnings"] == []
@@ -107,9 +118,7 @@ def test_resumed_job_starts_from_its_own_choices(service, run, solves):
 
     job, result = run(job.id, solves.begun.is_set)
 
-    assert [
-        (r.id, r.start, r.mode, r.assigned) for r in solves[1].initial_schedule
-    ] == [(r["id"], r["start"], r["mode"], r["assigned"]) for r in first["tasks"]]
+    assert [row.model_dump() for row in solves.earlier.tasks] == first["tasks"]
     assert result["makespan"] <= first["makespan"]
     assert result["warnings"] == []
 
@@ -197,7 +206,7 @@ def test_a_job_that_is_cancelled_while_it_is_set_up_makes_no_result(
         wait_for(lambda: "recorder" not in {t.name for t in all_threads()}, "its end")
         return lower(*arguments)
 
-    monkeypatch.setattr(solving, "lower", slow_lower)
+    monkeypatch.setattr(solving, "lower_with_days_read", slow_lower)
     monkeypatch.setattr(solving, "explainer_for", built.append)
     job, result = run(job_id)
     assert (job.status, result, built) == ("cancelled", None, [])

@@ -174,6 +174,8 @@ class Draft:
     calendars: list[DraftCalendar] = field(default_factory=list)
     # The unit that the file states. It is kept unless a length is not whole in it.
     unit: Unit | None = None
+    # False for our own export of a project whose times are bare numbers.
+    names_its_unit: bool = True
 
 
 class Ids:

@@ -109,8 +109,11 @@ class ProjectWriter:
             "resources": [self._resource(resource) for resource in draft.resources],
             "tasks": tasks,
         }
-        if data["calendar"] is None and self.unit != "day":
-            data["metadata"] = {"time_unit": self.unit}
+        if data["calendar"] is None and (self.unit != "day" or draft.names_its_unit):
+            metadata: dict[str, Any] = {"time_unit": self.unit}
+            if self.unit != "day" and draft.day_minutes != minutes_in(OFFICE_HOURS):
+                metadata["hours_per_day"] = draft.day_minutes / 60
+            data["metadata"] = metadata
         return data
 
     def time(self, time: Time | None, *, finish: bool = False) -> Time | None:

@@ -193,6 +193,7 @@ class _Reader:
             draft.unit = _TIME_UNITS.get(row["unit"].lower())
             if draft.unit is None:
                 raise row.refusal("unit", "is not day, hour, minute or none")
+            draft.names_its_unit = row["unit"].lower() != "none"
         return draft
 
     def _read_choices(

@@ -122,6 +122,8 @@ class ChoiceArrays(ProblemArrays):
         state = np.zeros(1, menu.MENU_STATE)
         state["pauses"], state["roster"] = problem.has_pauses, NONE
         state["give_up"] = self._horizon if self._runs_out else NEVER - 1
+        changes = (each.times[-1] for each in choices.capacities)
+        state["last_change"] = max(changes, default=0)
         state["usual_calendar"] = choices.usual_calendar
         state["num_calendars"] = len(problem.calendars)
         state["cycle_start"] = problem.calendars[-1].cycle_start

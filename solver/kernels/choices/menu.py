@@ -17,6 +17,7 @@ MODE_IS_FREE, TEAM_IS_FREE = 1, 2
 MENU_STATE = record(
     pauses="?",
     give_up="i8",  # a forward task that ends later has run out of capacity for good
+    last_change="i8",  # of any capacity
     usual_calendar="i8",
     num_calendars="i8",
     cycle_start="i8",

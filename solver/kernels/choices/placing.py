@@ -17,13 +17,15 @@ from solver.kernels.choices.menu import (
     Menu,
     menu_at,
 )
-from solver.kernels.choices.teams import staff, with_team
+from solver.kernels.choices.teams import book_what_fits, staff, with_team
 from solver.kernels.engine import ARC_GROUP, ENDLESS, FORWARD, Engine, Record
 from solver.kernels.jit import inlined, inner, kernel
 from solver.kernels.long_waits import note_long_wait, skip_ahead
 from solver.kernels.random import uniform
 from solver.lowering.choices import MAX_OVERSPEND, NONE
 from solver.lowering.solution import Ints, Solution
+
+_NO_ROOM = -1
 
 
 @kernel
@@ -37,6 +39,7 @@ def place(
     _open_accounts(menu, choices)
     menu.state[0].mirror = direction * menu.state[0].num_calendars
     extent, num_pins = state.extent, len(menu.pins) * (direction == FORWARD)
+    all_ended = menu.state[0].last_change
     for k in range(index - num_pins, end):
         number = np.uint64(menu.pins[k + num_pins] if k < 0 else order[np.uint64(k)])
         node = menu.nodes[number]
@@ -47,8 +50,14 @@ def place(
             ready = max(ready, starts[number])
         window = ready, ready if k < 0 else NEVER - 1
         start, finish = _place_node(engine, menu, node, choices, number, window)
+        if start == _NO_ROOM:
+            # After all else, so that it is not in the way of what has room.
+            time = ready if k < 0 else max(ready, all_ended)
+            start, finish = _place_misfit(
+                engine, menu, choices, int(np.int64(number)), time
+            )
         starts[number], finishes[number] = start, finish
-        extent = max(extent, finish)
+        extent, all_ended = max(extent, finish), max(all_ended, finish)
     _close_accounts(engine, menu, choices)
     return int(extent)
 
@@ -138,8 +147,7 @@ def _place_node(
         is_used = mode.first_unit + slot < mode.end_unit
         slots[slot] = menu.teams[CHOSEN, slot] if is_used else NONE
     if least == np.inf:
-        choices[-1] += max(1, mode.duration)
-        return _unhindered(engine, menu, choices, int(np.int64(number)), window[0])
+        return _NO_ROOM, 0
     if len(slots) or state.pauses:
         work = with_team(engine, menu, mode, slots)
     book(engine, menu, work, found, ends)
@@ -171,6 +179,17 @@ def _fit_mode(
         ready, patience = skip_ahead(engine, mode, ready), ENDLESS
     if patience != engine.state[0].patience and window[0] != latest:
         note_long_wait(engine, mode, start * (finish <= menu.state[0].give_up))
+    return start, finish
+
+
+@inner
+def _place_misfit(
+    engine: Engine, menu: Menu, choices: Ints, number: int, time: int
+) -> tuple[int, int]:
+    node, mode = menu.nodes[number], menu.modes[choices[number]]
+    choices[-1] += max(1, mode.duration)
+    start, finish = _unhindered(engine, menu, choices, number, time)
+    book_what_fits(engine, menu, mode, choices[node.first_slot :], start, finish)
     return start, finish
 
 

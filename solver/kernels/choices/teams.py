@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.kernels.calendars import NEVER
-from solver.kernels.choices.fitting import IMPATIENT, fit, obey, obey_only
+from solver.kernels.choices.fitting import IMPATIENT, book, fit, obey, obey_only
 from solver.kernels.choices.matching import begin_round, is_of_use, offer
 from solver.kernels.choices.menu import MATCHED, PROBE, STAFFED, TEAM, Menu
 from solver.kernels.engine import ENDLESS, Engine, Record
@@ -218,3 +218,23 @@ def with_team(engine: Engine, menu: Menu, mode: Record, team: Ints) -> Record:
         uses[np.uint64(place)].amount += person.amount
     work.end_use = end
     return work
+
+
+@inlined
+def book_what_fits(
+    engine: Engine, menu: Menu, mode: Record, team: Ints, start: int, finish: int
+) -> None:
+    """Of a mode without room, so that later nodes keep clear of the rest of it."""
+    probe, num_uses = menu.modes[PROBE], mode.end_use - mode.first_use
+    _become(probe, mode, menu.state[0].spare_use)
+    probe.end_use += 1
+    for index in range(num_uses + mode.end_unit - mode.first_unit):
+        if index < num_uses:
+            engine.uses[probe.first_use] = engine.uses[mode.first_use + index]
+        else:
+            person = menu.people[team[index - num_uses]]
+            if person.row == NONE:
+                continue
+            _set_use(engine.uses[probe.first_use], person, person.amount)
+        if fit(engine, menu, probe, start, ENDLESS)[0] == start:
+            book(engine, menu, probe, start, finish)

@@ -93,11 +93,7 @@ def check_waits(seed):
         elif wait.kind == "release":
             assert start == reference.release[name]
         elif wait.kind == "link":
-            assert any(
-                wait.task in reference.leaves[source]
-                and name in reference.leaves[target]
-                for source, target, _ in reference.links
-            )
+            assert is_linked(reference, wait.task, name)
         else:
             assert reference.cost(starts | {name: start - 1}) is None
             if wait.task is None:
@@ -108,7 +104,19 @@ def check_waits(seed):
                 assert reference.tasks[wait.task].demands[wait.resource]
     assert rows[result.critical_chain[-1]].finish == result.makespan
     for earlier, later in pairwise(result.critical_chain):
-        assert rows[later].waits_for.task == earlier
+        wait = rows[later].waits_for
+        if wait and wait.task:
+            assert wait.task == earlier
+        else:
+            assert later not in reference.pins
+            assert lowered.problem.loose_links or is_linked(reference, earlier, later)
+
+
+def is_linked(reference, earlier, later):
+    return any(
+        earlier in reference.leaves[source] and later in reference.leaves[target]
+        for source, target, _ in reference.links
+    )
 
 
 def test_every_wait_is_real_and_the_chain_follows_them():

@@ -61,10 +61,10 @@ def test_a_link_between_pins_must_hold(kind, greatest_lag, source, target):
     assert "The pins of 'a' and 'b' break" in with_lag(greatest_lag + 1).detail
 
 
-def test_a_pin_must_not_precede_its_release_or_the_calendar():
+def test_a_pin_must_not_precede_its_own_release_or_the_calendar():
     assert "release at 3" in refusal(work("a", fixed_start=2, release=3)).detail
     child = work("a", fixed_start=2, parent="s")
-    assert "release at 3" in refusal({"id": "s", "release": 3}, child).detail
+    assert refusal({"id": "s", "release": 3}, child) is None
     early = work("a", fixed_start="2027-01-01")
     assert "before the calendar" in refusal(early, calendar={"start": "2027-01-04"})[1]
 

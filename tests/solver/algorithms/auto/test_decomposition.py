@@ -7,7 +7,6 @@ import pytest
 from solver import Project, solve, verify, warming
 from solver.algorithms.auto import pass_sizes, passes, rounds
 from solver.algorithms.auto.tuning import Tuning
-from solver.model.cost import cost_of
 from tests.solver.clock import random_calendar_project
 from tests.solver.hard import hard_project
 from tests.solver.projects import random_project
@@ -68,7 +67,7 @@ def test_every_feature_keeps_its_meaning(small_windows, draw, objective):
         first = solve(project, options | {"max_schedules": 1})
         result = solve(project, options | {"max_schedules": 800, "threads": 2})
         assert verify(project, result).violations == result.violations, seed
-        assert cost_of(result) <= cost_of(first), seed
+        assert standing(result) <= standing(first), seed
     assert small_windows
 
 
@@ -96,3 +95,7 @@ def test_cp_sat_still_gets_to_prove(small_windows, threads):
         hard_project(tasks=14, seed=3), {"time_limit": 600, "threads": threads}
     )
     assert result.stop_reason == "optimal"
+
+
+def standing(result):
+    return result.weighted_lateness, result.objective_value, result.makespan

@@ -13,12 +13,12 @@ from solver.algorithms.auto.population import (
 )
 from solver.algorithms.auto.tuning import Tuning
 from solver.kernels.decoding import decode
-from solver.kernels.jit import _compile
+from solver.kernels.internals import _dispatcher
 from solver.lowering.solution import Solution
 from tests.solver.kernels.plain import random_case
 
 
-@_compile
+@_dispatcher
 def admit(population, child, radius):
     place = find_place(population, child, radius)
     if place >= 0:

@@ -13,7 +13,7 @@ from solver.kernels.arrays import ProblemArrays
 from solver.kernels.decoding import decode
 from solver.kernels.directions import turn
 from solver.kernels.engine import BACKWARD, FORWARD
-from solver.kernels.jit import _compile
+from solver.kernels.internals import _dispatcher
 from solver.kernels.lists import random_list
 from solver.kernels.parallel import make_parallel_decoder
 from solver.kernels.sorting import sort_by
@@ -22,7 +22,7 @@ from tests.solver.kernels.plain import in_order, random_case
 
 # Python cannot call an inner kernel, so the same source is compiled with an entry.
 block_of, end_of_chains, carry, critical_arcs = (
-    _compile(getattr(neighbourhoods, name).py_func)
+    _dispatcher(getattr(neighbourhoods, name).py_func)
     for name in ("block_of", "end_of_chains", "carry", "critical_arcs")
 )
 
