@@ -1,22 +1,22 @@
 // The page's flow: a plan comes in, becomes a job, and the address names that job.
 
-import { askForKey } from "./api-key.js";
-import { fetchSource, jobPath, request, requestJson, submitJob } from "./api.js";
-import { byId, whileBusy } from "./dom.js";
-import { download, showUnwritten } from "./downloads.js";
-import { askAboutGuesses } from "./guesses.js";
-import { jobAddress, jobInAddress, loadHistory, markOpenJob } from "./history.js";
-import { followJob, untilAnswered } from "./job-events.js";
-import { clearError, showError } from "./notices.js";
-import { forgetFile, watchForPlans } from "./plan-source.js";
-import { Plan } from "./plan.js";
-import { raised } from "./rises.js";
-import { lastJobOf, Run, withoutNotes } from "./run.js";
-import { fillForm, listAlgorithms, offerGoals, readForm } from "./solve-form.js";
-import { timeIn } from "./time-field.js";
-import { Timeline } from "./timeline.js";
-import { followTrace } from "./trace-chart.js";
-import { showStatus, showWorkspace } from "./workspace.js";
+import { askForKey } from "./server/api-key.js";
+import { fetchSource, jobPath, request, requestJson, submitJob } from "./server/api.js";
+import { byId, whileBusy } from "./ui/dom.js";
+import { download, showUnwritten } from "./output/downloads.js";
+import { askAboutGuesses } from "./setup/guesses.js";
+import { jobAddress, jobInAddress, loadHistory, markOpenJob } from "./setup/history.js";
+import { followJob, untilAnswered } from "./server/job-events.js";
+import { clearError, showError } from "./ui/notices.js";
+import { forgetFile, watchForPlans } from "./setup/plan-source.js";
+import { Plan } from "./plan/plan.js";
+import { raised } from "./plan/rises.js";
+import { lastJobOf, Run, withoutNotes } from "./state/run.js";
+import { fillForm, listAlgorithms, offerGoals, readForm } from "./setup/solve-form.js";
+import { timeIn } from "./ui/time-field.js";
+import { Timeline } from "./time/timeline.js";
+import { followTrace } from "./result/trace-chart.js";
+import { showStatus, showWorkspace } from "./result/workspace.js";
 
 const NO_SUCH_JOB = [
   "It was deleted, it belongs to another API key, or the address is incomplete.",

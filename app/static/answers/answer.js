@@ -1,8 +1,8 @@
 // The answer of an analysis, above the chart.
 
-import { byId, setText } from "../dom.js";
-import { guessedInWords } from "../figures.js";
-import { moment } from "../words.js";
+import { byId, setText } from "../ui/dom.js";
+import { guessedInWords } from "../result/figures.js";
+import { moment } from "../ui/words.js";
 import { bottlenecksAnswer } from "./bottlenecks.js";
 import { staffingAnswer } from "./staffing.js";
 

@@ -1,6 +1,6 @@
 // A bar chart that is also a table, so that it can be read without being seen.
 
-import { html } from "../dom.js";
+import { html } from "../ui/dom.js";
 
 function bar([solid, pale = solid], most) {
   const parts = [html("span", { class: "solid" }), html("span", { class: "pale" })];

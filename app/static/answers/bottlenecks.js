@@ -1,7 +1,7 @@
 // "What should I add?": what one more of each resource saves, and what no limit on it would.
 
-import { html } from "../dom.js";
-import { briefMoment } from "../words.js";
+import { html } from "../ui/dom.js";
+import { briefMoment } from "../ui/words.js";
 import { barTable } from "./bar-table.js";
 
 const HEADINGS = [

@@ -1,9 +1,9 @@
 // "Can we make this date?": the cheapest additions that do, or the chain that forbids it.
 
-import { asStart, durationRange } from "../choices.js";
-import { html } from "../dom.js";
-import { endInWords } from "../figures.js";
-import { number } from "../words.js";
+import { asStart, durationRange } from "../plan/choices.js";
+import { html } from "../ui/dom.js";
+import { endInWords } from "../result/figures.js";
+import { number } from "../ui/words.js";
 import { barTable } from "./bar-table.js";
 
 function additions({ plan, job, added }, apply) {

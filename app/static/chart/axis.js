@@ -1,7 +1,7 @@
 // The time axis, and its grid and days off behind the bars.
 
-import { svg } from "../dom.js";
-import { dayOfMonth, fullDay, month, monthAndYear, number, year } from "../words.js";
+import { svg } from "../ui/dom.js";
+import { dayOfMonth, fullDay, month, monthAndYear, number, year } from "../ui/words.js";
 import { boxes, timeOff } from "./time-off.js";
 
 /** The least of 1, 2, 5, 10, 20... that is `least` or more. */

@@ -1,9 +1,9 @@
 // The shapes of the tasks in view: bars, summaries, milestones, pauses, slack and deadlines,
 // with the old bars under them and the changes that wait for a solve over them.
 
-import { choiceInWords } from "../choices.js";
-import { svg } from "../dom.js";
-import { moment } from "../words.js";
+import { choiceInWords } from "../plan/choices.js";
+import { svg } from "../ui/dom.js";
+import { moment } from "../ui/words.js";
 import { boxes, timeOff } from "./time-off.js";
 
 const HALF = 5;

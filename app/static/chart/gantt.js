@@ -1,8 +1,8 @@
 // The Gantt chart: what is selected, folded and zoomed, and drawing it.
 
-import { byId, oncePerFrame, setText } from "../dom.js";
-import { edits } from "../edits.js";
-import { clearFilter, Filter, resetFilter } from "../filter.js";
+import { byId, oncePerFrame, setText } from "../ui/dom.js";
+import { edits } from "../state/edits.js";
+import { clearFilter, Filter, resetFilter } from "./filter.js";
 import { drawAxis, ticksOf } from "./axis.js";
 import { drawRows } from "./drawing.js";
 import { Loads } from "./loads.js";

@@ -1,6 +1,6 @@
 // What keys, clicks and the toolbar do to the chart.
 
-import { byId } from "../dom.js";
+import { byId } from "../ui/dom.js";
 import { nudge, togglePin } from "./pinning.js";
 
 const ZOOM_STEP = 1.6;

@@ -1,6 +1,6 @@
 // The arrows of links that have an end in view, and of the chain's resource hand-overs.
 
-import { svg } from "../dom.js";
+import { svg } from "../ui/dom.js";
 
 const STUB = 7;
 // Beyond this, as into the last milestone of a wide plan, more arrows only make a blot.

@@ -1,9 +1,9 @@
 // Each resource's load against its capacity, on the chart's own time axis.
 
-import { spentInWords } from "../budgets.js";
-import { byId, html, setText, svg } from "../dom.js";
-import { number, percent } from "../words.js";
-import { firstWhere } from "../working-time.js";
+import { spentInWords } from "../result/budgets.js";
+import { byId, html, setText, svg } from "../ui/dom.js";
+import { number, percent } from "../ui/words.js";
+import { firstWhere } from "../time/working-time.js";
 import { drawDaysOff, drawGrid } from "./axis.js";
 import { Pane } from "./pane.js";
 import { showsTimeOff } from "./time-off.js";

@@ -1,8 +1,8 @@
 // A pin also fixes a task's mode and people, and unpinning frees them again.
 
-import { hasChoices } from "../choices.js";
-import { edits } from "../edits.js";
-import { NOTES } from "../run.js";
+import { hasChoices } from "../plan/choices.js";
+import { edits } from "../state/edits.js";
+import { NOTES } from "../state/run.js";
 
 // The task's metadata keeps what the planner had fixed, so that a later job can go back to it.
 const beforePin = (task) => task.metadata?.[NOTES]?.before_pin;

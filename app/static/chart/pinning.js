@@ -1,8 +1,8 @@
 // Pinning a task to a start: by dragging its bar, or a working day at a time by keys.
 
-import { edits } from "../edits.js";
-import { announce } from "../notices.js";
-import { moment } from "../words.js";
+import { edits } from "../state/edits.js";
+import { announce } from "../ui/notices.js";
+import { moment } from "../ui/words.js";
 import { fixChoice, freeChoice, keepGivenChoice } from "./pinned-choice.js";
 
 const DRAG_PIXELS = 4;

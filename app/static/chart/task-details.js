@@ -1,9 +1,9 @@
 // The selected task in words: when it runs, what it holds, and why it starts no sooner.
 
-import { modeLabel, peopleInWords } from "../choices.js";
-import { byId, html } from "../dom.js";
-import { ELAPSED } from "../lengths.js";
-import { moment, number } from "../words.js";
+import { modeLabel, peopleInWords } from "../plan/choices.js";
+import { byId, html } from "../ui/dom.js";
+import { ELAPSED } from "../time/lengths.js";
+import { moment, number } from "../ui/words.js";
 
 const LINK_WORDS = {
   FS: ["Waits for ", " to finish"],

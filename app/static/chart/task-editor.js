@@ -1,8 +1,8 @@
 // The fields of the selected task: its duration, priority, target date and pin.
 
-import { byId, setText } from "../dom.js";
-import { edits } from "../edits.js";
-import { fitTimeField, timeIn } from "../time-field.js";
+import { byId, setText } from "../ui/dom.js";
+import { edits } from "../state/edits.js";
+import { fitTimeField, timeIn } from "../ui/time-field.js";
 import { canPin, pin, startOf, togglePin } from "./pinning.js";
 
 const form = byId("task-editor");

@@ -1,9 +1,9 @@
 // One task's row in the table beside the bars.
 
-import { choiceInWords, durationRange } from "../choices.js";
-import { html, setText } from "../dom.js";
-import { edits } from "../edits.js";
-import { briefMoment } from "../words.js";
+import { choiceInWords, durationRange } from "../plan/choices.js";
+import { html, setText } from "../ui/dom.js";
+import { edits } from "../state/edits.js";
+import { briefMoment } from "../ui/words.js";
 
 const MAX_INDENT = 8;
 

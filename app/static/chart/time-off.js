@@ -1,6 +1,6 @@
 // Where in the view a calendar does not work, for shading days off and pausing bars.
 
-import { DAY } from "../working-time.js";
+import { DAY } from "../time/working-time.js";
 
 const LEAST_PIXELS = 4;
 // Below this even a fortnight off is too narrow to show.

@@ -152,8 +152,8 @@ PROJECTS = [
     ),
 ]
 COUNT_AS_THE_PAGE_DOES = """async ([project, worked, rows]) => {
-    const { Plan } = await import("/static/plan.js");
-    const { Timeline } = await import("/static/timeline.js");
+    const { Plan } = await import("/static/plan/plan.js");
+    const { Timeline } = await import("/static/time/timeline.js");
     const plan = new Plan(project);
     const timeline = new Timeline(plan, worked);
     const { clock } = timeline;

@@ -1,6 +1,6 @@
 // What is chosen for a task: its mode and its people.
 
-import { number } from "./words.js";
+import { number } from "../ui/words.js";
 
 const MAX_NAMED = 6;
 

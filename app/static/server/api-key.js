@@ -1,6 +1,6 @@
 // The API key: where it is kept, and the dialog that asks for it.
 
-import { byId } from "./dom.js";
+import { byId } from "../ui/dom.js";
 
 const NAME = "leveller-api-key";
 let key = "";

@@ -1,6 +1,6 @@
 // "How to read this file": the import's options, under the names that a planner sees.
 
-import { byId } from "./dom.js";
+import { byId } from "../ui/dom.js";
 
 // The server ends a message with this sentence where an option would help.
 const ADVICE = /(?<=\.) Set the option (\w+) to (?!.*\. Set the option ).*$/;

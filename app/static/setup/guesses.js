@@ -7,7 +7,7 @@ import {
   readResources,
   setCapacity,
 } from "./capacities.js";
-import { byId, html } from "./dom.js";
+import { byId, html } from "../ui/dom.js";
 
 const dialog = byId("guess-dialog");
 const list = byId("guesses");

@@ -1,7 +1,7 @@
 // The capacities for the next solve, and which of them are still only our guess.
 
-import { byId, html } from "./dom.js";
-import { count } from "./words.js";
+import { byId, html } from "../ui/dom.js";
+import { count } from "../ui/words.js";
 
 const list = byId("capacities");
 let plan = null;

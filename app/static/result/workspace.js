@@ -1,16 +1,16 @@
 // The run on show: its title, the job's state, the figures, the notices and the chart.
 
-import { showAnswer } from "./answers/answer.js";
-import { Gantt } from "./chart/gantt.js";
-import { attachGestures } from "./chart/gestures.js";
-import { attachPinning } from "./chart/pinning.js";
-import { byId, setText } from "./dom.js";
+import { showAnswer } from "../answers/answer.js";
+import { Gantt } from "../chart/gantt.js";
+import { attachGestures } from "../chart/gestures.js";
+import { attachPinning } from "../chart/pinning.js";
+import { byId, setText } from "../ui/dom.js";
 import { endInWords, guessedInWords, proof, showFigures } from "./figures.js";
-import { announce, showList } from "./notices.js";
-import { attachPrinting } from "./print.js";
-import { inPageWords } from "./reading-options.js";
+import { announce, showList } from "../ui/notices.js";
+import { attachPrinting } from "../output/print.js";
+import { inPageWords } from "../setup/reading-options.js";
 import { showTimeUsed } from "./time-used.js";
-import { count } from "./words.js";
+import { count } from "../ui/words.js";
 
 const STATES = {
   queued: "Waiting",

@@ -1,6 +1,6 @@
 // Durations, lags and slack in words: in the largest unit that they fill, as planners count.
 
-import { count, number } from "./words.js";
+import { count, number } from "../ui/words.js";
 import { DAY } from "./working-time.js";
 
 export const ELAPSED = "elapsed";

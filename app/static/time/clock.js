@@ -1,7 +1,7 @@
 // From a result's times and dates to moments, and from those to positions along the chart.
 
 import { UNIT_MINUTES } from "./lengths.js";
-import { parseDay } from "./words.js";
+import { parseDay } from "../ui/words.js";
 import { DAY, minuteAfter, workedInDay, WorkingTime } from "./working-time.js";
 
 const MINUTE_MILLISECONDS = 60_000;

@@ -1,9 +1,9 @@
 // The list of past jobs.
 
-import { questionOf } from "./answers/answer.js";
-import { requestJson } from "./api.js";
-import { byId, html } from "./dom.js";
-import { briefMoment, count } from "./words.js";
+import { questionOf } from "../answers/answer.js";
+import { requestJson } from "../server/api.js";
+import { byId, html } from "../ui/dom.js";
+import { briefMoment, count } from "../ui/words.js";
 
 const PAGE_SIZE = 8;
 const when = new Intl.DateTimeFormat("en-GB", {

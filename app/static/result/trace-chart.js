@@ -1,8 +1,8 @@
 // The makespan and its lower bound closing in on each other as the search goes on.
 
-import { jobPath, requestJson } from "./api.js";
-import { byId, oncePerFrame, svg } from "./dom.js";
-import { number } from "./words.js";
+import { jobPath, requestJson } from "../server/api.js";
+import { byId, oncePerFrame, svg } from "../ui/dom.js";
+import { number } from "../ui/words.js";
 
 const [TOP, BOTTOM] = [6, 18];
 let shown = null;

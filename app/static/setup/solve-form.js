@@ -1,12 +1,12 @@
 // The goal, the algorithm and the time, and the bar that offers to replan after a change.
 
-import { requestJson } from "./api.js";
+import { requestJson } from "../server/api.js";
 import { changedResources, fillCapacities, readResources } from "./capacities.js";
-import { byId, html, setText } from "./dom.js";
-import { edits } from "./edits.js";
-import { showError } from "./notices.js";
-import { fitTimeField } from "./time-field.js";
-import { count } from "./words.js";
+import { byId, html, setText } from "../ui/dom.js";
+import { edits } from "../state/edits.js";
+import { showError } from "../ui/notices.js";
+import { fitTimeField } from "../ui/time-field.js";
+import { count } from "../ui/words.js";
 
 const GOAL_HINTS = {
   makespan: "",

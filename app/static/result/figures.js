@@ -1,8 +1,8 @@
 // What leads a result: three dates, how far ours is proven, and what has changed.
 
 import { showBudgets } from "./budgets.js";
-import { byId, setText } from "./dom.js";
-import { briefMoment, count, moment, number, percent } from "./words.js";
+import { byId, setText } from "../ui/dom.js";
+import { briefMoment, count, moment, number, percent } from "../ui/words.js";
 
 const PROVEN = {
   makespan: "Proven best",

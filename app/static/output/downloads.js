@@ -1,10 +1,10 @@
 // Saving an export. A plain link could not send the API key.
 
-import { jobPath, request, requestJson } from "./api.js";
-import { byId, html } from "./dom.js";
-import { Filter } from "./filter.js";
-import { showList } from "./notices.js";
-import { count } from "./words.js";
+import { jobPath, request, requestJson } from "../server/api.js";
+import { byId, html } from "../ui/dom.js";
+import { Filter } from "../chart/filter.js";
+import { showList } from "../ui/notices.js";
+import { count } from "../ui/words.js";
 
 const KEEP_MILLISECONDS = 60_000;
 // The other formats go back into a planning tool, which needs the whole plan.

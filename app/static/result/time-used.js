@@ -1,7 +1,7 @@
 // How much of its time a running job has used. Events only come with improvements.
 
-import { byId, setText } from "./dom.js";
-import { number } from "./words.js";
+import { byId, setText } from "../ui/dom.js";
+import { number } from "../ui/words.js";
 
 const TICK_MILLISECONDS = 250;
 let ticker = null;

@@ -1,8 +1,8 @@
 // One resource's work between two dates. The chart, the print and the downloads all follow it.
 
-import { byId, html } from "./dom.js";
-import { fitTimeField, timeIn } from "./time-field.js";
-import { moment } from "./words.js";
+import { byId, html } from "../ui/dom.js";
+import { fitTimeField, timeIn } from "../ui/time-field.js";
+import { moment } from "../ui/words.js";
 
 const form = byId("filter");
 const [resourceField, fromField, toField] = ["resource", "from", "to"].map((name) => form[name]);

@@ -1,8 +1,8 @@
 // A plan on show, with its job if it has one, and what it is compared with.
 
-import { Baseline } from "./baseline.js";
-import { asStart } from "./choices.js";
-import { Schedule } from "./schedule.js";
+import { Baseline } from "../plan/baseline.js";
+import { asStart } from "../plan/choices.js";
+import { Schedule } from "../plan/schedule.js";
 
 // A replan overwrites the planned starts, so the file's go along in the project's metadata.
 export const NOTES = "leveller_page";

@@ -1,9 +1,9 @@
 // One result of a plan, with what the chart derives from it.
 
-import { spentInWords } from "./budgets.js";
-import { PlainClock } from "./clock.js";
+import { spentInWords } from "../result/budgets.js";
+import { PlainClock } from "../time/clock.js";
 import { loadProfile } from "./load-profile.js";
-import { moment, number } from "./words.js";
+import { moment, number } from "../ui/words.js";
 
 export class Schedule {
   #profiles = new Map();

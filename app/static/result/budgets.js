@@ -1,8 +1,8 @@
 // A budget is a total for the project, so it is shown as spent of that total, and has no load.
 
-import { byId, html } from "./dom.js";
-import { lifted } from "./rises.js";
-import { number } from "./words.js";
+import { byId, html } from "../ui/dom.js";
+import { lifted } from "../plan/rises.js";
+import { number } from "../ui/words.js";
 
 // The figures have room for no more. The rows below the tasks have them all.
 const MAX_FIGURES = 2;

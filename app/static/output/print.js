@@ -1,11 +1,11 @@
 // The chart as printed pages: every row that is listed, under the dates and the axis on each.
 
-import { drawAxis, ticksOf } from "./chart/axis.js";
-import { drawRows } from "./chart/drawing.js";
-import { Scale } from "./chart/scale.js";
-import { taskLine } from "./chart/task-line.js";
-import { byId, html, svg } from "./dom.js";
-import { number } from "./words.js";
+import { drawAxis, ticksOf } from "../chart/axis.js";
+import { drawRows } from "../chart/drawing.js";
+import { Scale } from "../chart/scale.js";
+import { taskLine } from "../chart/task-line.js";
+import { byId, html, svg } from "../ui/dom.js";
+import { number } from "../ui/words.js";
 
 // In pixels. A sheet fits both A4 and Letter, lying down, and print.css has the same sizes.
 const SHEET_WIDTH = 975;

@@ -1,8 +1,8 @@
 // Getting a plan in: a chosen or dropped file or the example, and how to read it.
 
-import { ApiError, importProject, requestJson } from "./api.js";
-import { byId } from "./dom.js";
-import { announce, clearError, showError } from "./notices.js";
+import { ApiError, importProject, requestJson } from "../server/api.js";
+import { byId } from "../ui/dom.js";
+import { announce, clearError, showError } from "../ui/notices.js";
 import { chosenOptions, inPageWords, offerOption, resetOptions } from "./reading-options.js";
 
 const source = byId("plan-source");

@@ -1,7 +1,7 @@
 // A project indexed for the page. Tasks and resources are known by their position.
 
 import { durationRange, hasChoices, modeLabel, settled } from "./choices.js";
-import { Lengths } from "./lengths.js";
+import { Lengths } from "../time/lengths.js";
 
 const indexById = (items) => new Map(items.map((item, index) => [item.id, index]));
 
