@@ -121,7 +121,9 @@ const analyse = (analysis) =>
 const apply = (added, starts) =>
   start(({ project, options }) => {
     const resources = shown.plan.resources.map((analysed, index) =>
-      added.has(analysed.id) ? raised(analysed, added.get(analysed.id)) : project.resources[index],
+      added.has(analysed.id)
+        ? { ...analysed, ...raised(analysed, added.get(analysed.id)) }
+        : project.resources[index],
     );
     return {
       project: { ...project, resources },

@@ -2,6 +2,9 @@
 
 import { html } from "../ui/dom.js";
 
+// In letters. A longer cell wraps, or it would push the buttons out of view.
+const LONG_CELL = 42;
+
 function bar([solid, pale = solid], most) {
   const parts = [html("span", { class: "solid" }), html("span", { class: "pale" })];
   [solid, pale - solid].forEach((amount, index) => {
@@ -25,7 +28,7 @@ export function barTable(headings, rows) {
       {},
       html("th", { scope: "row", title: name }, html("bdi", {}, name)),
       bar(amounts, most),
-      ...cells.map((cell) => html("td", {}, cell)),
+      ...cells.map((cell) => html("td", { class: cell.length > LONG_CELL ? "long" : null }, cell)),
     );
   return html(
     "table",

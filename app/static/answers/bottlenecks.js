@@ -1,8 +1,8 @@
 // "What should I add?": what one more of each resource saves, and what no limit on it would.
 
 import { html } from "../ui/dom.js";
-import { briefMoment } from "../ui/words.js";
 import { barTable } from "./bar-table.js";
+import { Gain } from "./gain.js";
 
 const HEADINGS = [
   { text: "Resource" },
@@ -12,65 +12,84 @@ const HEADINGS = [
   { text: "Apply" },
 ];
 
-export function bottlenecksAnswer({ plan, timeline, job }, { apply }) {
-  const { resources } = job.analysis;
-  const { makespan } = job.result;
-  const nameOf = ({ id }) => plan.resourceLabel(plan.resourceIndex.get(id));
-  const worked = (saved) => timeline.workedBetween(makespan - saved, makespan);
-  const length = (saved) => timeline.lengthBetween(makespan - saved, makespan);
-  const saving = (saved, date) =>
-    saved ? `${length(saved)}${date ? `, ends ${briefMoment(date)}` : ""}` : "nothing";
+const isTried = (resource) => resource.max_added !== 0;
+const certainty = (each) => (each.proven ? "proven" : "the best found, not proven");
 
-  function row(each) {
-    const name = nameOf(each);
-    const click = () => apply(new Map([[each.id, 1]]), each.schedule);
-    const button = { type: "button", "aria-label": `Add one ${name}`, click };
+function savingsOf(run) {
+  const { plan, job } = run;
+  const savings = job.analysis.resources.map((saving) => {
+    const index = plan.resourceIndex.get(saving.id);
     return {
-      name,
-      amounts: [worked(each.saved), worked(each.saved_if_unlimited)],
-      cells: [
-        saving(each.saved, each.finish_at),
-        saving(each.saved_if_unlimited, each.finish_at_if_unlimited),
-        each.proven ? "proven" : "not proven",
-        each.saved ? html("button", button, "Add one") : "",
-      ],
+      ...saving,
+      name: plan.resourceLabel(index),
+      resource: plan.resources[index],
+      one: new Gain(run, saving),
+      unlimited: new Gain(run, saving, "_if_unlimited"),
     };
-  }
+  });
+  return savings.filter(({ resource }) => isTried(resource));
+}
 
-  const helps = (each) => each.saved > 0 || each.saved_if_unlimited > 0;
-  const helpful = resources.filter(helps);
-  const idle = Map.groupBy(
-    resources.filter((each) => !helps(each)),
-    (each) => each.proven,
-  );
-  const sentence = (proven, words) =>
-    idle.has(proven) && html("p", {}, `${words}: ${idle.get(proven).map(nameOf).join(", ")}.`);
-  const parts = [
-    helpful.length > 0 && barTable(HEADINGS, helpful.map(row)),
-    sentence(true, "Proven to save nothing"),
-    sentence(false, "No saving found, though not proven"),
-  ].filter(Boolean);
+function row({ id, name, one, unlimited, proven, schedule }, apply) {
+  const click = () => apply(new Map([[id, 1]]), schedule);
+  const button = { type: "button", "aria-label": `Add one ${name}`, click };
+  return {
+    name,
+    amounts: [one.worked, unlimited.worked],
+    cells: [
+      one.brief,
+      unlimited.brief,
+      proven ? "proven" : "not proven",
+      one.helps ? html("button", button, "Add one") : "",
+    ],
+  };
+}
 
-  const [best] = resources;
-  const proven = resources.every((each) => each.proven);
-  if (!best) return { verdict: "Nothing: no resource has a limit.", parts };
-  const certainty = (each) => (each.proven ? "proven" : "the best found, not proven");
-  // One more pound seldom saves anything, even where the budget binds.
-  const budget = resources.find(
-    (each) => plan.isBudget(plan.resourceIndex.get(each.id)) && each.saved_if_unlimited > each.saved,
+function verdictOf({ plan, timeline, job }, savings) {
+  const allTried = plan.resources.every(isTried);
+  if (!savings.length)
+    return `Nothing: no resource ${allTried ? "" : "that may be added to "}has a limit.`;
+  const best = savings.find(({ one }) => one.mended) ?? savings.find(({ one }) => one.helps);
+  // One more pound seldom helps, even where the budget binds, and one more person may not either.
+  const binding = savings.find(
+    ({ resource, one, unlimited }) =>
+      (unlimited.mended && !best?.one.mended) ||
+      (resource.renewable === false && unlimited.saved > one.saved),
   );
-  const binds = budget
-    ? ` No limit on ${nameOf(budget)} saves ${length(budget.saved_if_unlimited)} (${certainty(budget)}).`
+  const binds = binding
+    ? ` No limit on ${binding.name} ${binding.unlimited.inWords} (${certainty(binding)}).`
     : "";
-  if (best.saved) {
-    const like = plan.resources[plan.resourceIndex.get(best.id)].skills?.length ? "like " : "";
-    const saves = `saves ${length(best.saved)} (${certainty(best)})`;
-    return { verdict: `One more ${like}${nameOf(best)} ${saves}.${binds}`, parts };
+  if (best) {
+    const like = best.resource.skills?.length ? "like " : "";
+    return `One more ${like}${best.name} ${best.one.inWords} (${certainty(best)}).${binds}`;
   }
-  const verdict = proven
-    ? "One more of any single resource saves nothing (proven)."
-    : "No saving was found from one more of any single resource (not proven).";
-  const room = makespan - job.result.comparison.unlimited_makespan;
-  const together = ` More of several could save up to ${length(room)}: ask for a date.`;
-  return { verdict: verdict + binds + (room > 0 ? together : ""), parts };
+  const any = `any single resource${allTried ? "" : " that may be added to"}`;
+  const verdict = savings.every((each) => each.proven)
+    ? `One more of ${any} saves nothing (proven).`
+    : `No saving was found from one more of ${any} (not proven).`;
+  const { makespan, comparison } = job.result;
+  if (makespan <= comparison.unlimited_makespan) return verdict + binds;
+  const room = timeline.lengthBetween(comparison.unlimited_makespan, makespan);
+  return `${verdict}${binds} More of several could save up to ${room}: ask for a date.`;
+}
+
+export function bottlenecksAnswer(run, { apply }) {
+  const { plan } = run;
+  const savings = savingsOf(run);
+  const helps = ({ one, unlimited }) => one.helps || unlimited.helps;
+  const helpful = savings.filter(helps).map((saving) => row(saving, apply));
+  const idle = (proven) =>
+    savings.filter((each) => !helps(each) && each.proven === proven).map(({ name }) => name);
+  const untried = plan.resources.flatMap((each, index) =>
+    isTried(each) ? [] : plan.resourceLabel(index),
+  );
+  const sentence = (words, names) =>
+    names.length > 0 && html("p", {}, `${words}: ${names.join(", ")}.`);
+  const parts = [
+    helpful.length > 0 && barTable(HEADINGS, helpful),
+    sentence("Proven to save nothing", idle(true)),
+    sentence("No saving found, though not proven", idle(false)),
+    sentence("Not tried, since no more may be added", untried),
+  ];
+  return { verdict: verdictOf(run, savings), parts: parts.filter(Boolean) };
 }

@@ -6,6 +6,8 @@ import { endInWords } from "../result/figures.js";
 import { number } from "../ui/words.js";
 import { barTable } from "./bar-table.js";
 
+const isCapped = (plan) => plan.resources.some((resource) => resource.max_added != null);
+
 function additions({ plan, job, added }, apply) {
   const rises = [...added].map(([id, rise]) => {
     const resource = plan.resourceIndex.get(id);
@@ -44,7 +46,7 @@ function additions({ plan, job, added }, apply) {
 }
 
 /** The date that was asked for, against the soonest possible and the plan as it is. */
-function datesChart({ timeline, schedule, job }) {
+function datesChart({ plan, timeline, schedule, job }) {
   const {
     finish_by: wanted,
     earliest_makespan: soonest,
@@ -60,7 +62,7 @@ function datesChart({ timeline, schedule, job }) {
     [{ text: "" }, { text: "Ends" }, { text: "" }],
     [
       row("Your date", wanted, typeof asked === "string" ? asked : null),
-      row("With no limits", soonest, soonestAt),
+      row(isCapped(plan) ? "With all that may be added" : "With no limits", soonest, soonestAt),
       row("As it is", job.result.makespan, schedule.finishAt),
     ],
   );
@@ -91,18 +93,21 @@ function chainOf({ plan, job }, goTo) {
 }
 
 export function staffingAnswer(run, { apply, goTo }) {
-  const { reachable, proven, chain, ...earliest } = run.job.analysis;
+  const { reachable, proven, chain, causes = [], ...earliest } = run.job.analysis;
   if (run.added.size) return additions(run, apply);
-  const parts = [datesChart(run)];
+  const parts = [...causes.map((cause) => html("p", { class: "cause" }, cause)), datesChart(run)];
   if (reachable) return { verdict: "Yes, with what you have.", parts };
   if (!proven) {
     const verdict = "No way was found, though none is ruled out. A longer time limit may find one.";
     return { verdict: run.hasEnded ? verdict : "No way has been found yet.", parts };
   }
-  if (!chain.length) return { verdict: "No, whatever you add (proven).", parts };
+  const [no, atBest] = isCapped(run.plan)
+    ? ["No, not with what may be added (proven).", "With all of that"]
+    : ["No, whatever you add (proven).", "With no limits at all"];
+  if (!chain.length) return { verdict: no, parts };
   const soonest = endInWords(run.timeline, earliest.earliest_makespan, earliest.earliest_finish_at);
   return {
-    verdict: `No, whatever you add (proven). With no limits at all, the soonest is ${soonest}.`,
+    verdict: `${no} ${atBest}, the soonest is ${soonest}.`,
     parts: [...parts, ...chainOf(run, goTo)],
   };
 }

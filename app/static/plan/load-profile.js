@@ -1,6 +1,6 @@
 // A resource's load and capacity over a schedule.
 
-import { lifted } from "./rises.js";
+import { isYetToHire, lifted } from "./rises.js";
 
 const round = (level) => Math.max(0, Math.round(level * 1e6) / 1e6);
 
@@ -31,12 +31,29 @@ function held(schedule, resource) {
   );
 }
 
+/** On the axis, with what an analysis has added. */
+function capacitySteps({ plan, timeline, added }, resource) {
+  const given = plan.resources[resource];
+  const rise = added.get(given.id) ?? 0;
+  if (!rise || !isYetToHire(given)) {
+    const steps = timeline.capacities[resource];
+    return steps.map(({ start, capacity }) => ({ start, capacity: lifted(capacity, rise) }));
+  }
+  // The server's steps are 0 throughout, so they do not tell the closed periods apart.
+  const closed = (given.availability ?? []).map(({ start, finish }) => [
+    timeline.timeOf(start),
+    finish == null ? Infinity : timeline.timeOf(finish, { finish: true }),
+    -rise,
+  ]);
+  return sumOf([[0, Infinity, rise], ...closed]).map(([start, capacity]) => ({ start, capacity }));
+}
+
 /**
  * `load` and `capacity` are pairs of a position and the level from there on. A step of the
  * load has a third member, true where it is nothing only because the project is not at work.
  */
 export function loadProfile(schedule, resource) {
-  const { clock, timeline, result } = schedule;
+  const { clock, result } = schedule;
   const steps = sumOf(held(schedule, resource));
   const load = steps
     .map(([moment, level], index) => {
@@ -46,13 +63,9 @@ export function loadProfile(schedule, resource) {
       return [clock.position(moment), round(level), timeOff];
     })
     .filter(([position], index, all) => position !== all[index + 1]?.[0]);
-  const rise = schedule.added.get(schedule.plan.resources[resource].id) ?? 0;
-  const capacity = timeline.capacities[resource]
+  const capacity = capacitySteps(schedule, resource)
     .filter(({ start }) => start < Math.max(1, result.makespan))
-    .map((step) => [
-      clock.position(clock.startMoment(step.start)),
-      lifted(step.capacity, rise) ?? Infinity,
-    ]);
+    .map((step) => [clock.position(clock.startMoment(step.start)), step.capacity ?? Infinity]);
   const highest = (some) => some.reduce((most, [, amount]) => Math.max(most, amount), 0);
   const most = highest(capacity);
   const limits = capacity.filter(([, amount]) => amount < Infinity);

@@ -104,7 +104,12 @@ export class Plan {
   /** Whether a task's id, name, mode or one of its resources holds the lower-case `query`. */
   matches(task, query) {
     const resources = this.demands(task).map(([resource]) => this.resourceLabel(resource));
-    const texts = [this.tasks[task].id, this.label(task), modeLabel(this.tasks[task]), ...resources];
+    const texts = [
+      this.tasks[task].id,
+      this.label(task),
+      modeLabel(this.tasks[task]),
+      ...resources,
+    ];
     return texts.some((text) => text.toLowerCase().includes(query));
   }
 

@@ -34,7 +34,8 @@ export class Schedule {
     this.chain = new Set(chain);
     this.chainBefore = new Map(chain.slice(1).map((task, index) => [task, chain[index]]));
     this.handovers = [...this.chainBefore].filter(
-      ([task]) => this.times[task].waits_for?.kind === "resource",
+      ([task, before]) =>
+        this.times[task].waits_for?.kind === "resource" && this.awaited(task) === before,
     );
 
     this.violations = new Map();
@@ -46,6 +47,12 @@ export class Schedule {
         this.violations.set(plan.taskIndex.get(id), violation);
       }
     }
+  }
+
+  /** A bound of next to nothing says nothing of how much is left to gain. */
+  get hasUsefulBound() {
+    const { lower_bound: bound, gap, optimal } = this.result;
+    return optimal || (bound > 0 && Math.round(100 * gap) < 100);
   }
 
   /** When a task starts and finishes, on the clock. */

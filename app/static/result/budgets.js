@@ -1,15 +1,15 @@
 // A budget is a total for the project, so it is shown as spent of that total, and has no load.
 
 import { byId, html } from "../ui/dom.js";
-import { lifted } from "../plan/rises.js";
+import { raised } from "../plan/rises.js";
 import { number } from "../ui/words.js";
 
 // The figures have room for no more. The rows below the tasks have them all.
 const MAX_FIGURES = 2;
 
 function amounts({ plan, usage, added }, budget) {
-  const { id, capacity } = plan.resources[budget];
-  return [usage[budget].peak, lifted(capacity, added.get(id) ?? 0)];
+  const given = plan.resources[budget];
+  return [usage[budget].peak, raised(given, added.get(given.id) ?? 0).capacity];
 }
 
 export function spentInWords(schedule, budget) {

@@ -6,10 +6,10 @@ import { briefMoment, count, moment, number, percent } from "../ui/words.js";
 
 const PROVEN = {
   makespan: "Proven best",
-  stable: "Proven fewest changes",
+  stable: "Proven least delay",
   priority: "Proven best by priority",
 };
-const UNPROVEN = { stable: "Fewest changes found", priority: "Best found by priority" };
+const UNPROVEN = { stable: "Least delay found", priority: "Best found by priority" };
 
 /** A date, or without one the length. */
 export const endInWords = (timeline, makespan, finishAt) =>
@@ -19,11 +19,12 @@ export const guessedInWords = (amount) =>
   `${number(amount)} guessed ${amount === 1 ? "capacity" : "capacities"}`;
 
 /** What is proven of a schedule, never without the guesses on which that rests. */
-export function proof({ timeline, result, clock, guesses }) {
+export function proof({ timeline, result, clock, guesses, hasUsefulBound }) {
   const { objective = "makespan", lower_bound: bound } = result;
   const proviso = guesses ? ", if the guesses hold" : "";
   if (result.optimal) return `${PROVEN[objective]}${proviso}`;
   if (objective !== "makespan") return `${UNPROVEN[objective]}, not proven`;
+  if (!hasUsefulBound) return "No useful bound is known";
   if (!clock.dated) return `At most ${percent(result.gap)} left to gain${proviso}`;
   return `No end before ${briefMoment(timeline.clock.text(bound, { finish: true }))}${proviso}`;
 }
@@ -85,5 +86,6 @@ export function showFigures(run) {
   showOverloadCount(run);
   showBudgets(schedule);
   // The trace is of the makespan, which another goal does not try to bring down.
-  byId("trace-box").hidden = (result.objective ?? "makespan") !== "makespan" || run.added.size > 0;
+  const isOfLength = (result.objective ?? "makespan") === "makespan" && !run.added.size;
+  byId("trace-box").hidden = !isOfLength || !schedule.hasUsefulBound;
 }

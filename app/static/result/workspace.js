@@ -30,7 +30,6 @@ const ENDINGS = {
   time_limit: "time limit reached",
   max_schedules: "schedule limit reached",
   stall_limit: "no longer improving",
-  exhausted: "nothing more to try",
 };
 
 const gantt = new Gantt();

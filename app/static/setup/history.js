@@ -13,7 +13,7 @@ const when = new Intl.DateTimeFormat("en-GB", {
   minute: "2-digit",
 });
 const STATES = { queued: "waiting", running: "solving", failed: "failed", cancelled: "stopped" };
-const GOALS = { stable: "fewest changes", priority: "by priority" };
+const GOALS = { stable: "least delay", priority: "by priority" };
 let cursor = null;
 let latestRequest = 0;
 
@@ -21,9 +21,8 @@ export const jobAddress = (id) => `?${new URLSearchParams({ job: id })}`;
 export const jobInAddress = (search = location.search) => new URLSearchParams(search).get("job");
 
 function outcome({ finish_at: date, working_days: days, makespan }) {
-  if (!date) return count(makespan, "unit");
-  const length = days == null ? "" : ` · ${count(Math.round(days * 100) / 100, "working day")}`;
-  return `${briefMoment(date)}${length}`;
+  const length = days != null && count(Math.round(days * 100) / 100, "working day");
+  return [date && briefMoment(date), length].filter(Boolean).join(" · ") || count(makespan, "unit");
 }
 
 function entry({

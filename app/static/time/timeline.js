@@ -16,6 +16,13 @@ export class Timeline {
     this.countsOwnUnits = JSON.stringify(worked.axis) === JSON.stringify(worked.calendar);
   }
 
+  /** A project's number or date as a time on the axis. As a `finish`, a date includes its day. */
+  timeOf(given, { finish = false } = {}) {
+    if (typeof given === "number") return given;
+    const { clock } = this;
+    return clock.timeAt(clock.momentOf(given, { finish: finish && !given.includes("T") }));
+  }
+
   /** The project's working units before a time, such as a makespan. */
   workedUntil(time) {
     return this.countsOwnUnits ? time : this.clock.workedUntil(time);

@@ -7,6 +7,13 @@ export const number = new Intl.NumberFormat("en", { maximumFractionDigits: 3 }).
 
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 
+/** Such as "a, b and 3 more". */
+export function listInWords(items, most = Infinity) {
+  const rest = items.length - most;
+  const all = rest > 0 ? [...items.slice(0, most), `${number(rest)} more`] : items;
+  return [all.slice(0, -1).join(", "), all.at(-1)].filter(Boolean).join(" and ");
+}
+
 /** Never rounds a share that is something to nothing. */
 export function percent(share, digits = 1) {
   const least = 10 ** -digits;

@@ -70,7 +70,7 @@ def test_a_pin_fixes_the_choice_and_unpinning_frees_only_that(planner):
     expect(planner.page.locator("#changes")).to_be_hidden()
 
     planner.press("Pin")
-    options, (wire, test) = replan(planner, "Fewest changes")
+    options, (wire, test) = replan(planner, "Least delay")
     assert (wire["mode"], wire["assigned"]) == ("quick", rows[0]["assigned"])
     assert wire.get("duration") is None and not wire.get("demands")
     assert "assigned" not in test and not test.get("demands")

@@ -71,7 +71,7 @@ def test_three_dates_lead_and_guesses_are_asked_about_and_named(planner):
     expect(page.locator("#since-last")).to_contain_text("1 working day sooner")
 
 
-def test_a_longer_task_is_replanned_with_fewest_changes_then_shortest(planner):
+def test_a_longer_task_is_replanned_with_least_delay_then_shortest(planner):
     page = planner.page
     planner.choose(plan(unit="hour"))
     page.get_by_label("Goal").select_option("stable")
@@ -83,18 +83,18 @@ def test_a_longer_task_is_replanned_with_fewest_changes_then_shortest(planner):
     planner.edit("Paint", "Duration", "1.5")
     planner.edit("Dig", "Duration", "3")
     expect(page.locator("#changes")).to_contain_text("2 tasks changed")
-    job = planner.run("Fewest changes")
+    job = planner.run("Least delay")
     assert starts(job) == {"Dig": "03-01", "Pour": "03-04", "Paint": "03-09"}
     expect(planner.selected).to_contain_text("Dig")
 
     # The second one's planned starts are no longer the file's.
     planner.edit("Dig", "Duration", "4")
-    planner.run("Fewest changes")
+    planner.run("Least delay")
     page.reload()
     expect(page.locator("#planned")).to_contain_text("Tue 9 Mar 2027")
     expect(page.locator("#since-file")).to_contain_text("4 working hours later")
     expect(page.locator("#since-last")).to_contain_text("Same end")
-    expect(page.locator("#proof")).to_have_text("Proven fewest changes")
+    expect(page.locator("#proof")).to_have_text("Proven least delay")
     expect(planner.row("Pour").locator(".shift")).to_have_text("+1 d")
     planner.press("Show…")
     page.get_by_label("Old bars").select_option("file")
