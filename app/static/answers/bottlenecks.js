@@ -32,7 +32,7 @@ function savingsOf(run) {
 
 function row({ id, name, one, unlimited, proven, schedule }, apply) {
   const click = () => apply(new Map([[id, 1]]), schedule);
-  const button = { type: "button", "aria-label": `Add one ${name}`, click };
+  const button = { type: "button", class: "starts-job", "aria-label": `Add one ${name}`, click };
   return {
     name,
     amounts: [one.worked, unlimited.worked],

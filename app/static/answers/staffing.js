@@ -1,6 +1,6 @@
 // "Can we make this date?": the cheapest additions that do, or the chain that forbids it.
 
-import { asStart, durationRange } from "../plan/choices.js";
+import { durationRange } from "../plan/choices.js";
 import { html } from "../ui/dom.js";
 import { endInWords } from "../result/figures.js";
 import { number } from "../ui/words.js";
@@ -8,7 +8,7 @@ import { barTable } from "./bar-table.js";
 
 const isCapped = (plan) => plan.resources.some((resource) => resource.max_added != null);
 
-function additions({ plan, job, added }, apply) {
+function additions({ plan, job, added }) {
   const rises = [...added].map(([id, rise]) => {
     const resource = plan.resourceIndex.get(id);
     const { capacity, availability = [] } = plan.resources[resource];
@@ -31,8 +31,6 @@ function additions({ plan, job, added }, apply) {
       cells: [number(now), `+${number(rise)}`, number(now + rise)],
     })),
   );
-  const starts = job.result.tasks.map(asStart);
-  const button = html("button", { type: "button", click: () => apply(added, starts) }, "Add these");
   const { cost, proven } = job.analysis;
   const priced = plan.resources.some(({ unit_cost: price = 1 }) => price !== 1);
   const list = rises.map(({ name, rise, what }) => `${number(rise)} more ${what}${name}`);
@@ -41,7 +39,7 @@ function additions({ plan, job, added }, apply) {
   const certainty = proven ? `proven ${least}` : `the ${least} found, not proven`;
   return {
     verdict: `Yes, with ${what}${priced ? `, at a cost of ${number(cost)}` : ""} (${certainty}).`,
-    parts: [table, html("p", { class: "row" }, button, "The chart below has them already.")],
+    parts: [table],
   };
 }
 
@@ -92,9 +90,9 @@ function chainOf({ plan, job }, goTo) {
   ];
 }
 
-export function staffingAnswer(run, { apply, goTo }) {
+export function staffingAnswer(run, { goTo }) {
   const { reachable, proven, chain, causes = [], ...earliest } = run.job.analysis;
-  if (run.added.size) return additions(run, apply);
+  if (run.added.size) return additions(run);
   const parts = [...causes.map((cause) => html("p", { class: "cause" }, cause)), datesChart(run)];
   if (reachable) return { verdict: "Yes, with what you have.", parts };
   if (!proven) {

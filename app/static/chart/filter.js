@@ -8,11 +8,9 @@ const form = byId("filter");
 const [resourceField, fromField, toField] = ["resource", "from", "to"].map((name) => form[name]);
 
 export class Filter {
-  /** As the fields have it now. Each of `resource`, `from` and `to` may be undefined. */
-  constructor(plan) {
-    this.plan = plan;
-    this.resource = resourceField.value ? Number(resourceField.value) : undefined;
-    [this.from, this.to] = [fromField, toField].map(timeIn);
+  /** Each of `resource`, `from` and `to` may be undefined. */
+  constructor(plan, { resource, from, to }) {
+    Object.assign(this, { plan, resource, from, to });
     this.hasDates = this.from !== undefined || this.to !== undefined;
     this.isSet = this.hasDates || this.resource !== undefined;
   }
@@ -73,12 +71,17 @@ export class Filter {
   }
 }
 
+/** As the fields of a form have it now: by default, those above the chart. */
+export function chosenFilter(plan, { resource, from, to } = form.elements) {
+  const place = resource.value ? Number(resource.value) : undefined;
+  return new Filter(plan, { resource: place, from: timeIn(from), to: timeIn(to) });
+}
+
 export function resetFilter(plan) {
   const option = (_, resource) => html("option", { value: resource }, plan.resourceLabel(resource));
   resourceField.replaceChildren(resourceField.options[0], ...plan.resources.map(option));
   resourceField.hidden = plan.resources.length === 0;
   for (const field of [fromField, toField]) fitTimeField(field, plan);
-  byId("next-week").hidden = !plan.project.calendar;
   form.reset();
 }
 

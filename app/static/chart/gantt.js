@@ -1,9 +1,10 @@
 // The Gantt chart: what is selected, folded and zoomed, and drawing it.
 
 import { byId, oncePerFrame, setText } from "../ui/dom.js";
-import { edits } from "../state/edits.js";
-import { clearFilter, Filter, resetFilter } from "./filter.js";
+import { differs, isSame } from "../state/changes.js";
+import { chosenFilter, clearFilter, resetFilter } from "./filter.js";
 import { drawAxis, ticksOf } from "./axis.js";
+import { showChartControls } from "./controls.js";
 import { drawRows } from "./drawing.js";
 import { Loads } from "./loads.js";
 import { Pane } from "./pane.js";
@@ -16,61 +17,90 @@ import { taskLine } from "./task-line.js";
 
 const ROW_HEIGHT = 20;
 const NONE = -1;
+// What stands for the bars until there is a schedule, by the job's status.
+const WAITING = {
+  queued: "Waiting for a free worker. A server's first start takes a minute or two.",
+  running: "Looking for a first schedule…",
+  failed: "The job failed before it had a schedule.",
+  cancelled: "The job was stopped before it had a schedule.",
+};
 
 export class Gantt {
   run = null;
   plan = null;
   schedule = null;
+  /** The plan as edited, or null if what is on show cannot be edited. */
+  edits = null;
   /** The old bars, if any are shown. */
   baseline = null;
   /** While a bar is dragged, its task and the time at which it would start. */
   dragged = null;
   selected = NONE;
-  folded = new Set();
+  #folded = new Set();
+  // A filter is to show its tasks, so it starts with nothing folded.
+  #foldedInFilter = new Set();
+  /** By listing, where it was scrolled to and what was selected when it was left. */
+  #places = new Map();
+  #listing = null;
   #zoom = 1;
   #end = 0;
-  #waiting = "";
 
   constructor() {
     this.redraw = oncePerFrame(() => this.pane.element.clientWidth && this.#draw());
     this.pane = new Pane(byId("tasks"), ROW_HEIGHT, this.redraw);
     this.loads = new Loads(this.redraw);
     this.editor = new TaskEditor(this);
-    edits.addEventListener("change", () => {
-      // Those of another plan come just before that plan does.
-      if (edits.plan !== this.plan) return;
-      this.editor.show();
-      this.redraw();
-    });
   }
 
-  /** Lists a run's tasks. Until it has a schedule, `waiting` stands for the bars. */
-  show(run, waiting) {
+  show({ shown: run, question, edits, loading }) {
+    if (!run) {
+      // After the welcome the next plan gets a fresh view, even if it is a version of this one.
+      Object.assign(this, { edits: null, plan: loading ? this.plan : null });
+      return;
+    }
     const { plan, schedule } = run;
-    if (plan !== this.plan && !plan.isVersionOf(this.plan)) this.#reset(plan);
+    const isNew = run !== this.run || schedule !== this.schedule || plan !== this.plan;
     const isFirst = run !== this.run || !this.schedule;
-    Object.assign(this, { run, plan, schedule });
+    if (plan !== this.plan && !plan.isVersionOf(this.plan)) this.#reset(plan);
+    Object.assign(this, {
+      run,
+      plan,
+      schedule,
+      edits: schedule && run !== question ? edits : null,
+    });
+    if (!isNew) {
+      this.editor.show();
+      return this.redraw();
+    }
     if (isFirst) this.#offerBaselines();
-    this.#waiting = waiting;
     // The axis holds still while the search runs, so that the bars are seen to shorten.
     const holds = !isFirst && schedule.result.stop_reason === null;
     this.#end = Math.max(holds ? this.#end : 0, schedule?.end ?? 0);
     this.relist();
   }
 
-  /** The next plan gets a fresh view, even if it is a version of this one. */
-  forget() {
-    this.plan = null;
-  }
-
   #reset(plan) {
-    Object.assign(this, { selected: NONE, folded: new Set() });
+    this.selected = NONE;
+    this.#folded.clear();
+    this.#places.clear();
+    this.#listing = null;
     this.#zoom = 1;
     byId("find").value = "";
     byId("view").value = "outline";
     resetFilter(plan);
     this.pane.clear();
     this.loads.pane.clear();
+  }
+
+  get folded() {
+    return this.filter.isSet ? this.#foldedInFilter : this.#folded;
+  }
+
+  /** Whether a task, or one field of it, is no longer as the schedule on show had it. */
+  isEdited(task, field) {
+    if (!this.edits) return false;
+    const [given, edited] = [this.plan.project.tasks[task], this.edits.tasks[task]];
+    return field ? !isSame(given[field], edited[field]) : differs("tasks", given, edited);
   }
 
   #offerBaselines() {
@@ -80,24 +110,38 @@ export class Gantt {
   }
 
   relist() {
-    const query = byId("find").value.trim().toLowerCase();
-    const { value: old, selectedOptions } = byId("old-bars");
-    this.baseline = (this.schedule && this.run[old]) || null;
-    this.filter = new Filter(this.plan);
-    this.listed = listRows(this, { view: byId("view").value, query });
+    const [view, query] = [byId("view").value, byId("find").value.trim().toLowerCase()];
+    this.baseline = (this.schedule && this.run[byId("old-bars").value]) || null;
+    this.filter = chosenFilter(this.plan);
+    const left = this.#listing;
+    this.#listing = { key: JSON.stringify([view, this.filter.query, query]), query };
+    const isAnother = left && left.key !== this.#listing.key;
+    if (isAnother && !left.query)
+      this.#places.set(left.key, { top: this.pane.element.scrollTop, selected: this.selected });
+    if (isAnother) this.#foldedInFilter.clear();
+    const place = isAnother ? this.#places.get(this.#listing.key) : null;
+    // A task that was picked from a search is where the planner wants to be after it.
+    const isPicked =
+      isAnother && left.query && !query && ![NONE, place?.selected].includes(this.selected);
+    if (isPicked) this.#unfoldAbove(this.selected);
+
+    this.listed = listRows(this, { view, query });
     this.pane.element.ariaRowCount = this.listed.rows.length + 1;
-    byId("chart").classList.toggle("compared", Boolean(this.baseline));
-    byId("key-old").hidden = !this.baseline;
-    setText(byId("key-old"), selectedOptions[0].text);
-    byId("filter-note").hidden = !this.filter.isSet;
+    showChartControls(this);
     this.#showDetails();
+    if (isAnother) {
+      const { height } = this.#measure().view;
+      const centred = this.selectedRow * ROW_HEIGHT - height / 2;
+      this.pane.element.scrollTop =
+        isPicked && this.selectedRow !== NONE ? centred : (place?.top ?? 0);
+    }
     this.redraw();
   }
 
-  /** Lists the tasks that have moved from a run's baseline "file" or "last". */
-  listMoved(baseline) {
+  /** Lists all that a view has. "moved" takes a run's baseline, "file" or "last". */
+  listOnly(view, baseline = byId("old-bars").value) {
     byId("old-bars").value = baseline;
-    byId("view").value = "moved";
+    byId("view").value = view;
     byId("find").value = "";
     clearFilter();
   }
@@ -130,15 +174,17 @@ export class Gantt {
     const { plan, schedule, baseline, listed, folded, selected } = this;
     const showsLinks = byId("show-links").checked;
     const pending = (task) => this.#pendingSpan(task);
-    return { plan, schedule, baseline, listed, folded, selected, showsLinks, pending };
+    const isEdited = (task) => this.isEdited(task);
+    return { plan, schedule, baseline, listed, folded, selected, showsLinks, pending, isEdited };
   }
 
   /** Where a drag or an edit puts a task, if one does. */
   #pendingSpan(task) {
-    const { duration, fixed_start: pin } = edits.task(task);
+    if (!this.edits) return null;
+    const { duration, fixed_start: pin } = this.edits.tasks[task];
     const isDragged = this.dragged?.task === task;
-    const isPinned = edits.has(task, "fixed_start") && pin != null;
-    if (!isDragged && !isPinned && !edits.has(task, "duration")) return null;
+    const isPinned = this.isEdited(task, "fixed_start") && pin != null;
+    if (!isDragged && !isPinned && !this.isEdited(task, "duration")) return null;
     const start = isDragged ? this.dragged.time : startOf(this, task);
     return [start, this.schedule.timeline.finishOf(task, start, duration)];
   }
@@ -163,11 +209,30 @@ export class Gantt {
     if (this.listed.rowOf[task] === NONE) {
       byId("find").value = "";
       byId("view").value = "outline";
-      for (let up = task; up !== NONE; up = this.plan.parent[up]) this.folded.delete(up);
+      this.#unfoldAbove(task);
       this.relist();
       if (this.listed.rowOf[task] === NONE) clearFilter();
     }
     this.select(task);
+  }
+
+  #unfoldAbove(task) {
+    for (let up = this.plan.parent[task]; up !== NONE; up = this.plan.parent[up]) {
+      this.#folded.delete(up);
+      this.#foldedInFilter.delete(up);
+    }
+  }
+
+  /** A summary of the whole plan stays open, or one row would be all that is left. */
+  foldAll(folded) {
+    const { plan } = this;
+    this.folded.clear();
+    if (folded) for (const summary of plan.summariesUpwards) this.folded.add(summary);
+    for (let level = plan.roots; level.length === 1; level = plan.children[level[0]])
+      if (plan.children[level[0]].some((child) => plan.kind(child) === "summary"))
+        this.folded.delete(level[0]);
+    this.relist();
+    if (this.selectedRow !== NONE) this.#scrollToSelected();
   }
 
   fold(task, folded = !this.folded.has(task)) {
@@ -224,7 +289,10 @@ export class Gantt {
   }
 
   #note() {
-    if (this.listed.rows.length) return this.schedule ? "" : this.#waiting;
+    if (this.listed.rows.length)
+      return this.schedule
+        ? ""
+        : (WAITING[this.run.job?.status] ?? "Solve to see the schedule here.");
     if (byId("find").value || this.filter.isSet) return "No task matches.";
     return byId("view").value === "late" ? "No task is late." : "No task has moved.";
   }

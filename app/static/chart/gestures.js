@@ -51,7 +51,7 @@ export function attachGestures(gantt) {
   const { element, list, drawing } = gantt.pane;
 
   element.addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.target !== element || event.ctrlKey || event.metaKey || event.altKey) return;
     const action = keyActions(gantt, event.shiftKey)[event.key];
     if (!action) return;
     event.preventDefault();
@@ -75,24 +75,22 @@ export function attachGestures(gantt) {
   };
   element.addEventListener("wheel", zoomByWheel, { passive: false });
 
-  const relistFromTop = () => {
-    element.scrollTop = 0;
-    gantt.relist();
-  };
-  byId("find").addEventListener("input", relistFromTop);
+  byId("find").addEventListener("input", () => gantt.relist());
   byId("find").addEventListener("keydown", (event) => {
     if (event.key !== "Enter") return;
     gantt.select(gantt.listed.rows[0]);
     element.focus();
   });
-  byId("view").addEventListener("change", relistFromTop);
+  byId("view").addEventListener("change", () => gantt.relist());
   byId("filter").addEventListener("input", () => {
     gantt.zoomBy(0);
-    relistFromTop();
+    gantt.relist();
   });
   byId("old-bars").addEventListener("change", () => gantt.relist());
   byId("show-links").addEventListener("change", gantt.redraw);
   byId("show-loads").addEventListener("change", gantt.redraw);
+  byId("fold-all").addEventListener("click", () => gantt.foldAll(true));
+  byId("unfold-all").addEventListener("click", () => gantt.foldAll(false));
   byId("zoom-in").addEventListener("click", () => gantt.zoomBy(ZOOM_STEP));
   byId("zoom-out").addEventListener("click", () => gantt.zoomBy(1 / ZOOM_STEP));
   byId("zoom-fit").addEventListener("click", () => gantt.zoomBy(0));

@@ -1,39 +1,46 @@
 // Pinning a task to a start: by dragging its bar, or a working day at a time by keys.
 
-import { edits } from "../state/edits.js";
+import { changesTo } from "../state/changes.js";
+import { state } from "../state/state.js";
 import { announce } from "../ui/notices.js";
 import { moment } from "../ui/words.js";
-import { fixChoice, freeChoice, keepGivenChoice } from "./pinned-choice.js";
+import { fixedChoice, freedChoice, givenChoice } from "./pinned-choice.js";
 
 const DRAG_PIXELS = 4;
 const REACH_PIXELS = 5;
 
-export const canPin = ({ plan, schedule }, task) =>
-  Boolean(schedule) && task >= 0 && plan.kind(task) !== "summary";
+export const canPin = ({ plan, edits }, task) =>
+  Boolean(edits) && task >= 0 && plan.kind(task) !== "summary";
 
 /** Where a task starts on the axis, with any pin that waits for the next solve. */
-export function startOf({ schedule }, task) {
-  const pin = edits.has(task, "fixed_start") ? edits.task(task).fixed_start : undefined;
-  return pin ?? schedule.times[task].start;
+export function startOf(gantt, task) {
+  const { schedule, edits } = gantt;
+  const pin = gantt.isEdited(task, "fixed_start") ? edits.tasks[task].fixed_start : null;
+  if (typeof pin !== "string") return pin ?? schedule.times[task].start;
+  // Undo can bring back the date that the file had.
+  return schedule.timeline.startAt(task, schedule.timeline.clock.momentOf(pin));
+}
+
+function pinFields({ plan, schedule }, task, time) {
+  const [given, row] = [plan.project.tasks[task], schedule.times[task]];
+  if (time === undefined) return { fixed_start: undefined, ...freedChoice(given) };
+  if (given.fixed_start != null && time === row.start)
+    return { fixed_start: given.fixed_start, ...givenChoice(given) };
+  return { fixed_start: time, ...fixedChoice(given, row) };
 }
 
 /** A pin at a time on the axis, or with `undefined` none. */
 export function pin(gantt, task, time) {
   const { plan, schedule } = gantt;
-  const given = plan.tasks[task].fixed_start;
-  const isAsGiven = given != null && time === schedule.times[task].start;
-  edits.set(task, "fixed_start", isAsGiven ? given : time);
-  if (time === undefined) freeChoice(gantt, task);
-  else if (isAsGiven) keepGivenChoice(gantt, task);
-  else fixChoice(gantt, task);
-  const state =
+  state.edit(changesTo("tasks", task, pinFields(gantt, task, time)));
+  const words =
     time === undefined ? "is not pinned" : `is pinned to ${moment(schedule.startText(task, time))}`;
-  announce(`${plan.label(task)} ${state}.`);
+  announce(`${plan.label(task)} ${words}.`);
 }
 
 export function togglePin(gantt, task) {
   if (!canPin(gantt, task)) return;
-  pin(gantt, task, edits.task(task).fixed_start == null ? startOf(gantt, task) : undefined);
+  pin(gantt, task, gantt.edits.tasks[task].fixed_start == null ? startOf(gantt, task) : undefined);
 }
 
 /** `direction` is 1 or -1. */
@@ -54,7 +61,7 @@ export function attachPinning(gantt) {
     if (!canPin(gantt, task) || x < 0 || event.pointerType === "touch") return null;
     const { schedule, scale } = gantt;
     const start = [startOf(gantt, task), schedule.times[task].start].find((time) => {
-      const span = [time, schedule.timeline.finishOf(task, time, edits.task(task).duration)];
+      const span = [time, schedule.timeline.finishOf(task, time, gantt.edits.tasks[task].duration)];
       const [left, right] = schedule.positionsOf(span).map((position) => scale.x(position));
       return x >= Math.min(left, right) - REACH_PIXELS && x <= right + REACH_PIXELS;
     });
@@ -80,11 +87,11 @@ export function attachPinning(gantt) {
 
   list.addEventListener("pointerdown", (event) => (drag = event.button ? null : grabbed(event)));
   list.addEventListener("pointermove", (event) => {
-    if (drag && event.buttons && gantt.schedule) follow(event);
+    if (drag && event.buttons && gantt.edits) follow(event);
     else list.classList.toggle("grab", Boolean(grabbed(event)));
   });
   list.addEventListener("pointerup", () => {
-    if (gantt.dragged) pin(gantt, gantt.dragged.task, gantt.dragged.time);
+    if (gantt.dragged && gantt.edits) pin(gantt, gantt.dragged.task, gantt.dragged.time);
     end();
   });
   list.addEventListener("pointercancel", end);

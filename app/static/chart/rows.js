@@ -25,6 +25,12 @@ function ordered({ plan, schedule, baseline }, view, folded) {
 }
 
 /** `rows` has the task of each row, and `rowOf` the row of each task or -1. */
+export function listingOf(plan, rows, nested) {
+  const rowOf = new Int32Array(plan.tasks.length).fill(-1);
+  rows.forEach((task, row) => (rowOf[task] = row));
+  return { rows, rowOf, nested };
+}
+
 export function listRows(gantt, { view, query }) {
   const { plan, schedule, filter, folded } = gantt;
   const nested = (view === "outline" || !schedule) && !query;
@@ -34,7 +40,5 @@ export function listRows(gantt, { view, query }) {
     const kept = filter.kept(schedule);
     rows = rows.filter((task) => kept.has(task));
   }
-  const rowOf = new Int32Array(plan.tasks.length).fill(-1);
-  rows.forEach((task, row) => (rowOf[task] = row));
-  return { rows, rowOf, nested };
+  return listingOf(plan, rows, nested);
 }

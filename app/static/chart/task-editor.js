@@ -1,103 +1,108 @@
 // The fields of the selected task: its duration, priority, target date and pin.
 
+import { changesTo } from "../state/changes.js";
+import { state } from "../state/state.js";
 import { byId, setText } from "../ui/dom.js";
-import { edits } from "../state/edits.js";
+import { PlanInput } from "../ui/edit-in-hand.js";
 import { fitTimeField, timeIn } from "../ui/time-field.js";
 import { canPin, pin, startOf, togglePin } from "./pinning.js";
 
 const form = byId("task-editor");
-const { duration, priority, deadline, pinned } = form.elements;
+const unitsPerDay = (plan, task) => plan.lengths.unitsPerDay(plan.calendarIds(task));
+const set = (task, fields) => state.edit(changesTo("tasks", task, fields));
+
+// By the name of the task's field and of its input: whether a task has it, what the input shows,
+// and how a value goes into the plan.
+const FIELDS = {
+  duration: {
+    // A task with modes has no duration of its own.
+    applies: ({ plan }, task) => plan.kind(task) === "work" && !plan.tasks[task].modes?.length,
+    value: ({ plan, edits }, task) =>
+      Number(((edits.tasks[task].duration ?? 0) / unitsPerDay(plan, task)).toFixed(3)),
+    take: ({ plan }, task, days) =>
+      set(task, { duration: Math.max(1, Math.round(days * unitsPerDay(plan, task))) }),
+  },
+  priority: {
+    applies: () => true,
+    value: ({ edits }, task) => edits.tasks[task].priority ?? "",
+    take: (_, task, priority) => set(task, { priority }),
+  },
+  deadline: {
+    applies: () => true,
+    value({ schedule, edits }, task) {
+      const { deadline } = edits.tasks[task];
+      const isTime = typeof deadline === "number";
+      const due = isTime ? schedule.timeline.clock.text(deadline, { finish: true }) : deadline;
+      return String(due ?? "").slice(0, 10);
+    },
+    take: (_, task, deadline) => set(task, { deadline }),
+  },
+  fixed_start: {
+    applies: canPin,
+    value(gantt, task) {
+      if (gantt.edits.tasks[task].fixed_start == null) return "";
+      return String(gantt.schedule.startText(task, startOf(gantt, task))).slice(0, 16);
+    },
+    take(gantt, task, date) {
+      const { timeline } = gantt.schedule;
+      pin(
+        gantt,
+        task,
+        date === undefined ? date : timeline.startAt(task, timeline.clock.momentOf(date)),
+      );
+    },
+  },
+};
 
 export class TaskEditor {
   #filledFrom = null;
+  #inputs = new Map();
 
   constructor(gantt) {
     this.gantt = gantt;
-    form.addEventListener("change", ({ target }) => this.#take(target));
-    form.addEventListener("focusout", ({ target }) => this.#settle(target));
-    form.addEventListener("keydown", (event) => {
-      if (!event.target.matches("input") || !["Enter", "Escape"].includes(event.key)) return;
+    const isOpen = () => gantt.edits && gantt.selected >= 0;
+    const onDone = (event) => {
       event.preventDefault();
-      if (event.key === "Escape") this.#fill();
-      if (event.target.reportValidity()) gantt.pane.element.focus();
-    });
+      gantt.pane.element.focus();
+    };
+    for (const [name, field] of Object.entries(FIELDS)) {
+      const input = form.elements[name];
+      const value = () => (isOpen() ? field.value(gantt, gantt.selected) : "");
+      const take = () => isOpen() && field.take(gantt, gantt.selected, timeIn(input));
+      this.#inputs.set(name, new PlanInput(input, { value, take, onDone }));
+    }
     byId("toggle-pin").addEventListener("click", () => togglePin(gantt, gantt.selected));
   }
 
   focus() {
-    const first = form.querySelector("label:not([hidden]) input");
+    const first = form.querySelector("label:not(.absent) input");
     first.focus();
     first.select();
   }
 
   show() {
-    const { plan, schedule, selected: task } = this.gantt;
-    form.hidden = !schedule || task < 0;
+    const { gantt } = this;
+    const { plan, edits, selected: task } = gantt;
+    // What is being typed must outlast the schedules and the versions that arrive meanwhile.
+    const isSame = this.#filledFrom?.edits === edits && this.#filledFrom.task === task;
+    this.#filledFrom = { edits, task };
+    form.hidden = !edits || task < 0;
     if (form.hidden) return;
-    // A task with modes has no duration of its own.
-    duration.parentNode.hidden = plan.kind(task) !== "work" || plan.tasks[task].modes?.length > 0;
-    pinned.parentNode.hidden = byId("toggle-pin").hidden = !canPin(this.gantt, task);
-    setText(byId("toggle-pin"), edits.task(task).fixed_start == null ? "Pin" : "Unpin");
-    setText(byId("duration-unit"), plan.lengths.unit ? "days" : "");
+
+    const { duration, deadline, fixed_start: pinned } = form.elements;
     const inDays = plan.lengths.unit === "day";
     duration.step = inDays || !plan.lengths.unit ? "1" : "any";
     duration.min = duration.step === "1" ? "1" : "0.001";
     fitTimeField(deadline, plan);
     fitTimeField(pinned, plan, inDays ? "date" : "datetime-local");
-    // What is being typed must outlast the schedules that arrive meanwhile.
-    const isSame = this.#filledFrom?.plan === plan && this.#filledFrom.task === task;
-    this.#fill(isSame ? document.activeElement : null);
-    this.#filledFrom = { plan, task };
-  }
-
-  #values() {
-    const { plan, schedule, selected: task } = this.gantt;
-    const given = edits.task(task);
-    const { clock } = schedule.timeline;
-    const due =
-      typeof given.deadline === "number"
-        ? clock.text(given.deadline, { finish: true })
-        : given.deadline;
-    const start =
-      given.fixed_start == null ? "" : schedule.startText(task, startOf(this.gantt, task));
-    const days = (given.duration ?? 0) / plan.lengths.unitsPerDay(plan.calendarIds(task));
-    return [
-      [duration, "duration", Number(days.toFixed(3))],
-      [priority, "priority", given.priority ?? ""],
-      [deadline, "deadline", String(due ?? "").slice(0, 10)],
-      [pinned, "fixed_start", String(start).slice(0, 16)],
-    ];
-  }
-
-  #fill(except = null) {
-    for (const [input, field, value] of this.#values()) {
-      if (input !== except) input.value = value;
-      input.classList.toggle("changed", edits.has(this.gantt.selected, field));
+    setText(byId("duration-unit"), plan.lengths.unit ? "days" : "");
+    setText(byId("toggle-pin"), edits.tasks[task].fixed_start == null ? "Pin" : "Unpin");
+    byId("toggle-pin").classList.toggle("absent", !canPin(gantt, task));
+    for (const [name, each] of this.#inputs) {
+      each.input.parentNode.classList.toggle("absent", !FIELDS[name].applies(gantt, task));
+      each.input.classList.toggle("changed", gantt.isEdited(task, name));
+      if (isSame) each.show();
+      else each.drop();
     }
-  }
-
-  /** Shows what was taken: a duration in whole units, a pin in working time, and no wrong value. */
-  #settle(input) {
-    if (form.hidden || !input.matches("input")) return;
-    const taken = () => this.#values().find(([each]) => each === input)[2];
-    // A date that is emptied part by part tells of no change when its last part goes.
-    if (input.value === "" && input.validity.valid && taken() !== "") this.#take(input);
-    input.value = taken();
-  }
-
-  #take(input) {
-    const { plan, schedule, selected: task } = this.gantt;
-    // A date is incomplete, and so not valid, for much of the time that it is typed.
-    if (!(input.type === "number" ? input.reportValidity() : input.checkValidity())) return;
-    const value = timeIn(input);
-    if (input === duration) {
-      const units = value * plan.lengths.unitsPerDay(plan.calendarIds(task));
-      edits.set(task, "duration", Math.max(1, Math.round(units)));
-    } else if (input === pinned) {
-      const { timeline } = schedule;
-      const time =
-        value === undefined ? value : timeline.startAt(task, timeline.clock.momentOf(value));
-      pin(this.gantt, task, time);
-    } else edits.set(task, input.name, value);
   }
 }

@@ -2,10 +2,11 @@
 
 import { choiceInWords, durationRange } from "../plan/choices.js";
 import { html, setText } from "../ui/dom.js";
-import { edits } from "../state/edits.js";
 import { briefMoment } from "../ui/words.js";
 
 const MAX_INDENT = 8;
+
+export const indentOf = (depth) => 6 + 12 * Math.min(depth, MAX_INDENT);
 
 function emptyLine(task) {
   const cell = (name, ...children) => html("span", { class: name, role: "gridcell" }, ...children);
@@ -44,7 +45,7 @@ function shiftOf({ plan, schedule, baseline }, task) {
 }
 
 export function taskLine(existing, task, row, scene) {
-  const { plan, schedule, folded, selected, pending } = scene;
+  const { plan, schedule, folded, selected } = scene;
   const { nested } = scene.listed;
   const line = existing ?? emptyLine(task);
   const [name, length, start, finish, shift, note] = line.children;
@@ -58,7 +59,7 @@ export function taskLine(existing, task, row, scene) {
   line.ariaExpanded = summary && nested ? !folded.has(task) : null;
   line.classList.toggle("late", schedule?.isLate(task) ?? false);
 
-  name.style.paddingLeft = `${6 + 12 * Math.min(depth, MAX_INDENT)}px`;
+  name.style.paddingLeft = `${indentOf(depth)}px`;
   // Names such as "Paint" recur, so a list without the outline says where each belongs.
   const [, label, place] = name.children;
   setText(label, plan.label(task));
@@ -68,7 +69,7 @@ export function taskLine(existing, task, row, scene) {
   setText(start, times ? briefMoment(times.start_at ?? times.start) : "");
   setText(finish, times ? briefMoment(times.finish_at ?? times.finish) : "");
   setText(shift, shiftOf(scene, task));
-  const isEdited = Boolean(pending) && edits.touches(task);
+  const isEdited = scene.isEdited?.(task) ?? false;
   line.classList.toggle("edited", isEdited);
   setText(note, [...notes(plan, schedule, task), ...(isEdited ? ["changed"] : [])].join(", "));
   return line;

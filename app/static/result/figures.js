@@ -89,3 +89,15 @@ export function showFigures(run) {
   const isOfLength = (result.objective ?? "makespan") === "makespan" && !run.added.size;
   byId("trace-box").hidden = !isOfLength || !schedule.hasUsefulBound;
 }
+
+export function attachFigures(gantt) {
+  for (const [id, baseline] of [
+    ["since-file", "file"],
+    ["since-last", "last"],
+  ]) {
+    const onClick = (selector, work) =>
+      byId(id).querySelector(selector).addEventListener("click", work);
+    onClick(".moved", () => gantt.listOnly("moved", baseline));
+    onClick(".overloads", () => byId("overloads").toggleAttribute("open"));
+  }
+}

@@ -1,6 +1,5 @@
 // The makespan and its lower bound closing in on each other as the search goes on.
 
-import { jobPath, requestJson } from "../server/api.js";
 import { byId, oncePerFrame, svg } from "../ui/dom.js";
 import { number } from "../ui/words.js";
 
@@ -10,10 +9,19 @@ let shown = null;
 function draw() {
   const chart = byId("trace");
   const { width, height } = chart.getBoundingClientRect();
-  if (!shown?.points.length || !width) return chart.replaceChildren();
-  const { points, lengths } = shown;
+  if (!shown?.trace.length || !width) {
+    chart.ariaLabel = "The search's progress";
+    return chart.replaceChildren();
+  }
+  const { timeline, trace, tracedResult } = shown;
+  const { lengths } = timeline.plan;
+  const points = trace.map((point) => ({
+    elapsed: point.elapsed,
+    makespan: timeline.workedUntil(point.makespan),
+    lower_bound: timeline.workedUntil(point.lower_bound),
+  }));
   const last = points.at(-1);
-  const end = Math.max(shown.elapsed, last.elapsed, 0.001);
+  const end = Math.max(tracedResult.elapsed, last.elapsed, 0.001);
   const high = points.reduce((most, point) => Math.max(most, point.makespan), 0);
   const low = Math.min(...[points[0], last].map((point) => point.lower_bound));
   const [highLabel, lowLabel] = [high, low].map((units) => lengths.brief(units));
@@ -48,26 +56,7 @@ function draw() {
 const redraw = oncePerFrame(draw);
 new ResizeObserver(redraw).observe(byId("trace"));
 
-/** Returns a function to call with each result of the job. It fetches what is new. */
-export function followTrace(jobId, timeline, signal) {
-  const trace = (shown = { points: [], elapsed: 0, lengths: timeline.plan.lengths });
-  const inWorkingTime = (point) => ({
-    elapsed: point.elapsed,
-    makespan: timeline.workedUntil(point.makespan),
-    lower_bound: timeline.workedUntil(point.lower_bound),
-  });
-  let fetched = Promise.resolve();
-  let latest = null;
+export function showTrace(run) {
+  shown = run;
   redraw();
-  return (result) => {
-    latest = result;
-    fetched = fetched.then(async () => {
-      if (!result || result !== latest) return;
-      // The figures beside the chart say the same, so a lost trace is no error.
-      const answer = await requestJson(jobPath(jobId, "/trace"), { signal }).catch(() => null);
-      if (answer) trace.points = answer.points.map(inWorkingTime);
-      trace.elapsed = result.elapsed;
-      redraw();
-    });
-  };
 }

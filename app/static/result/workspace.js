@@ -1,16 +1,14 @@
-// The run on show: its title, the job's state, the figures, the notices and the chart.
+// The plan on show: its name and version, its job's state, the figures and the notices.
 
-import { showAnswer } from "../answers/answer.js";
-import { Gantt } from "../chart/gantt.js";
-import { attachGestures } from "../chart/gestures.js";
-import { attachPinning } from "../chart/pinning.js";
+import { versionName } from "../state/labels.js";
 import { byId, setText } from "../ui/dom.js";
-import { endInWords, guessedInWords, proof, showFigures } from "./figures.js";
 import { announce, showList } from "../ui/notices.js";
-import { attachPrinting } from "../output/print.js";
-import { inPageWords } from "../setup/reading-options.js";
-import { showTimeUsed } from "./time-used.js";
 import { count } from "../ui/words.js";
+import { endingInWords } from "./ending.js";
+import { endInWords, guessedInWords, proof, showFigures } from "./figures.js";
+import { showTimeUsed } from "./time-used.js";
+import { showTrace } from "./trace-chart.js";
+import { warningsOf } from "./warnings.js";
 
 const STATES = {
   queued: "Waiting",
@@ -19,35 +17,7 @@ const STATES = {
   failed: "Failed",
   cancelled: "Stopped",
 };
-const WAITING = {
-  queued: "Waiting for a free worker. A server's first start takes a minute or two.",
-  running: "Looking for a first schedule…",
-  failed: "The job failed before it had a schedule.",
-  cancelled: "The job was stopped before it had a schedule.",
-};
-// What is proven stands beside the date, with what it rests on.
-const ENDINGS = {
-  time_limit: "time limit reached",
-  max_schedules: "schedule limit reached",
-  stall_limit: "no longer improving",
-};
-
-const gantt = new Gantt();
-attachGestures(gantt);
-attachPinning(gantt);
-attachPrinting(gantt);
-
-for (const [id, baseline] of [
-  ["since-file", "file"],
-  ["since-last", "last"],
-]) {
-  byId(id)
-    .querySelector(".moved")
-    .addEventListener("click", () => gantt.listMoved(baseline));
-  byId(id)
-    .querySelector(".overloads")
-    .addEventListener("click", () => byId("overloads").toggleAttribute("open"));
-}
+let drawn = {};
 
 function effortOf({ schedules, elapsed }) {
   const seconds = `${elapsed.toFixed(elapsed < 1 ? 2 : 1)} s`;
@@ -57,19 +27,20 @@ function effortOf({ schedules, elapsed }) {
 function factsOf(run) {
   const { plan, job } = run;
   const links = plan.incoming.reduce((sum, incoming) => sum + incoming.length, 0);
-  const result = job && run.hasEnded ? job.result : null;
+  const result = run.hasEnded ? job.result : null;
   return [
     count(plan.tasks.length - plan.summariesUpwards.length, "task"),
     count(links, "link"),
     count(plan.resources.length, "resource"),
     result && effortOf(result),
-    ENDINGS[result?.stop_reason],
+    result && endingInWords(job),
   ].filter(Boolean);
 }
 
-function showNotices({ warnings: imported, schedule }) {
+function showNotices(run) {
+  const { schedule } = run;
   const result = schedule?.result;
-  const warnings = [...imported, ...(result?.warnings ?? [])].map(inPageWords);
+  const warnings = warningsOf(run);
   showList(byId("warnings"), `${count(warnings.length, "warning")} about this plan`, warnings);
   const broken = (result?.violations ?? []).map((violation) => schedule.inWords(violation));
   const headline = `This schedule misses ${count(broken.length, "requirement")} of the plan`;
@@ -80,14 +51,14 @@ function showNotices({ warnings: imported, schedule }) {
 }
 
 function inShort(run) {
-  const { plan, job, warnings, schedule } = run;
-  if (!job) return `${plan.name} is ready to solve, with ${count(warnings.length, "warning")}.`;
+  const { plan, job, schedule } = run;
+  if (!job)
+    return `${plan.name} is ready to solve, with ${count(warningsOf(run).length, "warning")}.`;
   if (!run.hasEnded || !schedule) return `${STATES[job.status]}.`;
   const { timeline, result, finishAt, guesses } = schedule;
   const end = endInWords(timeline, result.makespan, finishAt);
   return [
     STATES[job.status],
-    job.analysis && byId("verdict").textContent.replace(/\.$/, ""),
     `Ends ${finishAt ? "on" : "after"} ${end}${guesses ? `, on ${guessedInWords(guesses)}` : ""}`,
     proof(schedule),
     !result.feasible && "Not every constraint is met",
@@ -97,36 +68,63 @@ function inShort(run) {
     .concat(".");
 }
 
-export function showStatus(status, words) {
-  byId("status").dataset.status = status;
-  setText(byId("status"), words);
+function showStatus({ version, shown, question }) {
+  const { job, isLost } = version;
+  const words = job ? STATES[job.status] : "Not solved yet";
+  byId("status").dataset.status = isLost ? "lost" : (job?.status ?? "new");
+  setText(byId("status"), isLost ? "No contact with the server. Trying again…" : words);
+  if (!version.isUnderWay && document.activeElement === byId("cancel")) byId("tasks").focus();
+  byId("cancel").hidden = !version.isUnderWay;
+  const stopgap = `${versionName(shown.key)} is on show until this one has a schedule`;
+  setText(
+    byId("facts"),
+    shown === version || shown === question ? factsOf(shown).join(" · ") : stopgap,
+  );
 }
 
-/** Without a run, the welcome. `apply` solves with what an analysis has proposed. */
-export function showWorkspace(run, apply) {
-  byId("welcome").hidden = Boolean(run);
-  byId("workspace").hidden = byId("skip").hidden = !run;
-  document.title = run ? `${run.plan.name} · Leveller` : "Leveller";
-  showTimeUsed(run?.job);
-  if (!run) {
-    gantt.forget();
-    return announce("");
-  }
+function showTitle({ version, shown, question }) {
+  const label = byId("version");
+  setText(byId("title"), version.plan.name);
+  setText(label, shown === question ? "An answer's schedule, not yet taken" : version.label);
+  label.title = label.textContent;
+  label.classList.toggle("untaken", shown === question);
+}
 
-  const { plan, job, schedule } = run;
-  const stoppable = job !== null && !run.hasEnded;
-  if (!stoppable && document.activeElement === byId("cancel")) byId("tasks").focus();
-  setText(byId("title"), plan.name);
-  showStatus(job?.status ?? "new", job ? STATES[job.status] : "Not solved yet");
-  setText(byId("facts"), factsOf(run).join(" · "));
-  byId("cancel").hidden = !stoppable;
-  byId("downloads").hidden = byId("print").hidden = byId("figures").hidden = !schedule;
-  byId("own-file").hidden = !job?.source_suffix;
-  byId("own-file").dataset.suffix = job?.source_suffix ?? "";
-  setText(byId("own-file"), `Your own file (${job?.source_suffix})`);
-  if (schedule) showFigures(run);
-  showNotices(run);
-  showAnswer(run, { apply, goTo: (task) => gantt.goTo(task) });
-  gantt.show(run, job ? WAITING[job.status] : "Solve to see the schedule here.");
-  announce(inShort(run));
+/** Says each state of the job once, so that it does not talk over an edit. */
+function announceOnce(words) {
+  if (words !== drawn.words) announce(words);
+  drawn.words = words;
+}
+
+/** Without a plan, the welcome. */
+export function showWorkspace(state) {
+  const { version, shown, question, loading } = state;
+  byId("welcome").hidden = Boolean(version || loading);
+  byId("workspace").hidden = byId("skip").hidden = !version;
+  byId("loading").hidden = Boolean(version) || !loading;
+  setText(byId("loading"), loading ?? "");
+  document.title = version
+    ? `${version.plan.name} · ${versionName(version.key)} · Leveller`
+    : "Leveller";
+  showTimeUsed(version?.job);
+  if (!version) return announceOnce(loading ?? "");
+
+  showTitle(state);
+  showStatus(state);
+  byId("figures").hidden = !shown.schedule;
+  showTrace(shown);
+  // An edit changes none of these, and on a large plan they take a while.
+  if (shown !== drawn.shown || shown.schedule !== drawn.schedule) {
+    if (shown.schedule) showFigures(shown);
+    showNotices(shown);
+  }
+  if (version !== drawn.version || question !== drawn.question) {
+    // A file's warnings are to be read before it is solved, and then give way to the chart.
+    byId("warnings").open = !version.job && !question;
+    if (version.job || question) byId("workspace").scrollIntoView({ block: "nearest" });
+  }
+  drawn = { ...drawn, version, question, shown, schedule: shown.schedule };
+  announceOnce(
+    question?.hasEnded ? byId("answer").querySelector("summary").textContent : inShort(version),
+  );
 }

@@ -6,6 +6,7 @@ const NAME = "leveller-api-key";
 let key = "";
 let asking = null;
 let declinedAt = -1;
+const listeners = [];
 
 function withStorage(use) {
   try {
@@ -15,9 +16,17 @@ function withStorage(use) {
   }
 }
 
-withStorage(() => {
+function recall() {
   byId("key-remember").checked = localStorage.getItem(NAME) !== null;
   key = sessionStorage.getItem(NAME) ?? localStorage.getItem(NAME) ?? "";
+}
+
+withStorage(recall);
+addEventListener("storage", (event) => {
+  if (event.key !== NAME && event.key !== null) return;
+  const before = key;
+  recall();
+  if (key !== before) for (const listener of listeners) listener({ elsewhere: true });
 });
 
 function keep(entered, remember) {
@@ -27,7 +36,11 @@ function keep(entered, remember) {
     localStorage.removeItem(NAME);
     if (key) (remember ? localStorage : sessionStorage).setItem(NAME, key);
   });
+  for (const listener of listeners) listener({ elsewhere: false });
 }
+
+/** Calls `listener` whenever a key is entered, here or `elsewhere`, in another tab. */
+export const watchKey = (listener) => listeners.push(listener);
 
 export const apiKey = () => key;
 

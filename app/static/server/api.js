@@ -25,7 +25,8 @@ export class ApiError extends Error {
   }
 }
 
-export async function request(path, { headers, ...options } = {}) {
+/** A request that the planner did not ask for is `quiet`: it never brings up the key's dialog. */
+export async function request(path, { headers, quiet = false, ...options } = {}) {
   for (;;) {
     const key = apiKey();
     const sentAt = performance.now();
@@ -35,7 +36,7 @@ export async function request(path, { headers, ...options } = {}) {
     });
     if (response.ok) return response;
     const problem = await response.json().catch(() => null);
-    if (response.status === 401 && !declinedSince(sentAt)) {
+    if (response.status === 401 && !quiet && !declinedSince(sentAt)) {
       const reason = key
         ? "The server did not accept that key. Enter another."
         : "This server needs an API key. Whoever runs it can give you one.";

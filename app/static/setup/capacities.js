@@ -1,13 +1,13 @@
 // The capacities for the next solve, and which of them are still only our guess.
 
+import { changesTo } from "../state/changes.js";
+import { state } from "../state/state.js";
 import { byId, html } from "../ui/dom.js";
+import { PlanInput } from "../ui/edit-in-hand.js";
 import { count } from "../ui/words.js";
 
-const list = byId("capacities");
-let plan = null;
-let confirmed = new Set();
-
-const inputOf = (resource) => list.children[resource].querySelector("input");
+let filledFrom = null;
+let fields = [];
 
 export const capacityIn = (input) => (input.value === "" ? null : input.valueAsNumber);
 
@@ -22,19 +22,12 @@ export const capacityInput = (capacity, attributes) =>
     ...attributes,
   });
 
-const capacityOf = (resource) => capacityIn(inputOf(resource));
-const isChanged = (resource) => capacityOf(resource) !== plan.resources[resource].capacity;
-const isGuessed = (resource) =>
-  Boolean(plan.resources[resource].capacity_guessed) &&
-  !isChanged(resource) &&
-  !confirmed.has(resource);
+/** `null` is no limit. A capacity that the planner has set is no longer a guess. */
+export const capacityChanges = (resource, capacity) =>
+  changesTo("resources", resource, { capacity, capacity_guessed: undefined });
 
-function mark(resource) {
-  inputOf(resource).classList.toggle("changed", isChanged(resource));
-  list.children[resource].querySelector(".guess").hidden = !isGuessed(resource);
-}
-
-function field({ capacity, availability = [] }, resource) {
+function field(plan, edits, resource) {
+  const { availability = [] } = plan.resources[resource];
   const name = plan.resourceLabel(resource);
   const periods = availability.length
     ? `has another capacity in ${count(availability.length, "period")}`
@@ -42,36 +35,36 @@ function field({ capacity, availability = [] }, resource) {
   const total = plan.isBudget(resource) ? "is a total for the project" : "";
   const hint = periods ? " (varies)" : total && " (in all)";
   const note = hint ? html("span", { class: "hint" }, hint) : null;
-  return html(
+  const guess = html("small", { class: "guess" }, "guess");
+  const input = capacityInput(null, { "aria-describedby": "no-limit-hint" });
+  const label = html(
     "label",
     { title: `${name} ${periods}${total}`.trim() },
     html("span", {}, html("bdi", {}, name), note),
-    html("small", { class: "guess" }, "guess"),
-    capacityInput(capacity, { "aria-describedby": "no-limit-hint", input: () => mark(resource) }),
+    guess,
+    input,
   );
+  const edited = new PlanInput(input, {
+    value: () => edits.resources[resource].capacity ?? "",
+    take: () => state.edits === edits && state.edit(capacityChanges(resource, capacityIn(input))),
+  });
+  return { label, guess, edited };
 }
 
-export function fillCapacities(shown) {
-  plan = shown;
-  confirmed = new Set();
-  byId("capacities-section").hidden = plan.resources.length === 0;
-  list.replaceChildren(...plan.resources.map(field));
-  plan.resources.forEach((_, resource) => mark(resource));
+export function showCapacities({ version, edits }) {
+  if (edits !== filledFrom) {
+    filledFrom = edits;
+    fields = edits?.resources.map((_, resource) => field(version.plan, edits, resource)) ?? [];
+    byId("capacities").replaceChildren(...fields.map(({ label }) => label));
+    byId("capacities-section").hidden = fields.length === 0;
+  }
+  for (const [resource, { guess, edited }] of fields.entries()) {
+    const { capacity, capacity_guessed: isGuessed } = edits.resources[resource];
+    edited.show();
+    edited.input.classList.toggle(
+      "changed",
+      capacity !== version.plan.resources[resource].capacity,
+    );
+    guess.hidden = !isGuessed;
+  }
 }
-
-/** `null` is no limit. Unless it is `sure`, a capacity that stays as it was stays a guess. */
-export function setCapacity(resource, capacity, { sure }) {
-  inputOf(resource).value = capacity ?? "";
-  if (sure) confirmed.add(resource);
-  mark(resource);
-}
-
-export const guessedResources = () => [...plan.resources.keys()].filter(isGuessed);
-export const changedResources = () => [...plan.resources.keys()].filter(isChanged);
-
-export const readResources = () =>
-  plan.resources.map((given, resource) => ({
-    ...given,
-    capacity: capacityOf(resource),
-    capacity_guessed: isGuessed(resource) || undefined,
-  }));

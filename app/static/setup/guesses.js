@@ -1,17 +1,13 @@
 // The dialog that asks for the capacities that the file did not give.
 
-import {
-  capacityIn,
-  capacityInput,
-  guessedResources,
-  readResources,
-  setCapacity,
-} from "./capacities.js";
+import { state } from "../state/state.js";
 import { byId, html } from "../ui/dom.js";
+import { capacityChanges, capacityIn, capacityInput } from "./capacities.js";
 
 const dialog = byId("guess-dialog");
 const list = byId("guesses");
 const all = byId("no-limits");
+let askedOf = null;
 
 const boxes = () => [...list.querySelectorAll("[type=checkbox]")];
 const markAll = () => (all.checked = boxes().every((box) => box.checked));
@@ -38,22 +34,33 @@ all.addEventListener("change", ({ target: { checked } }) => {
   for (const box of boxes()) if (box.checked !== checked) box.click();
 });
 
-/** Puts the answers into the form. Resolves to whether to go on and solve. */
-export async function askAboutGuesses(plan) {
-  const guessed = guessedResources();
+// A file can be dropped, or Back pressed, while the dialog is open.
+state.watch(({ edits }) => dialog.open && edits !== askedOf && dialog.close(""));
+
+/** Puts the answers into the plan. Resolves to whether to go on and solve. */
+export async function askAboutGuesses() {
+  const { version, edits } = state;
+  const { resources } = edits;
+  const guessed = [...resources.keys()].filter((resource) => resources[resource].capacity_guessed);
   if (!guessed.length) return true;
-  const resources = readResources();
+  askedOf = edits;
   list.replaceChildren(
-    ...guessed.map((resource) => row(plan.resourceLabel(resource), resources[resource].capacity)),
+    ...guessed.map((resource) =>
+      row(version.plan.resourceLabel(resource), resources[resource].capacity),
+    ),
   );
   markAll();
   dialog.returnValue = "";
   dialog.showModal();
   await new Promise((resolve) => (dialog.onclose = resolve));
-  if (!dialog.returnValue) return false;
-  const sure = dialog.returnValue === "sure";
-  list
-    .querySelectorAll("[type=number]")
-    .forEach((input, index) => setCapacity(guessed[index], capacityIn(input), { sure }));
+  if (!dialog.returnValue || state.edits !== edits) return false;
+  const inputs = list.querySelectorAll("[type=number]");
+  const answer = (resource, place) => {
+    const capacity = capacityIn(inputs[place]);
+    const isStillGuessed =
+      dialog.returnValue !== "sure" && capacity === resources[resource].capacity;
+    return isStillGuessed ? [] : capacityChanges(resource, capacity);
+  };
+  state.edit(guessed.flatMap(answer));
   return true;
 }

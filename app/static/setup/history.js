@@ -1,11 +1,15 @@
-// The list of past jobs.
+// The list of plans, each with its versions and questions, newest first.
 
-import { questionOf } from "../answers/answer.js";
-import { requestJson } from "../server/api.js";
-import { byId, html } from "../ui/dom.js";
+import { addressOf } from "../state/address.js";
+import { countChanges } from "../state/changes.js";
+import { isImportKey } from "../state/imports.js";
+import { labelOf } from "../state/labels.js";
+import { hasChanges, recordKeys, recordOf } from "../state/records.js";
+import { state } from "../state/state.js";
+import { byId, html, setText } from "../ui/dom.js";
 import { briefMoment, count } from "../ui/words.js";
+import { JobList } from "./job-list.js";
 
-const PAGE_SIZE = 8;
 const when = new Intl.DateTimeFormat("en-GB", {
   day: "numeric",
   month: "short",
@@ -14,18 +18,18 @@ const when = new Intl.DateTimeFormat("en-GB", {
 });
 const STATES = { queued: "waiting", running: "solving", failed: "failed", cancelled: "stopped" };
 const GOALS = { stable: "least delay", priority: "by priority" };
-let cursor = null;
-let latestRequest = 0;
 
-export const jobAddress = (id) => `?${new URLSearchParams({ job: id })}`;
-export const jobInAddress = (search = location.search) => new URLSearchParams(search).get("job");
+const list = byId("history");
+const server = new JobList(draw);
+let drawnOrder = null;
+let knownJobs = null;
 
 function outcome({ finish_at: date, working_days: days, makespan }) {
   const length = days != null && count(Math.round(days * 100) / 100, "working day");
   return [date && briefMoment(date), length].filter(Boolean).join(" · ") || count(makespan, "unit");
 }
 
-function entry({
+function jobEntry({
   id,
   name,
   status,
@@ -34,43 +38,97 @@ function entry({
   result,
   analysis_request: asked,
 }) {
-  const facts = [
-    when.format(new Date(created)),
-    STATES[status],
-    asked ? questionOf(asked) : GOALS[options.objective],
-  ];
+  return {
+    key: id,
+    name: name || "Untitled plan",
+    label: labelOf(id, asked),
+    // A question's end may rest on additions that the plan does not have.
+    outcome: result && !asked ? outcome(result) : "",
+    facts: [when.format(new Date(created)), STATES[status], GOALS[options.objective]],
+  };
+}
+
+/** Those that are open or have changes. Any other is only a copy of its file. */
+function importEntries() {
+  const isWanted = (key) => isImportKey(key) && (key === state.version?.key || hasChanges(key));
+  const records = recordKeys()
+    .filter(isWanted)
+    .map((key) => ({ key, ...recordOf(key) }));
+  return records
+    .sort((a, b) => b.at - a.at)
+    .map(({ key, name, at }) => ({
+      key,
+      name,
+      label: labelOf(key),
+      outcome: "",
+      facts: [when.format(at)],
+    }));
+}
+
+function emptyLink({ key, name }) {
+  const facts = html("span", { class: "hint" }, html("mark"), html("span"));
   const lines = [
-    html("bdi", {}, name || "Untitled plan"),
-    result && html("span", { class: "hint" }, outcome(result)),
-    html("span", { class: "hint" }, facts.filter(Boolean).join(" · ")),
+    html("span", { class: "unseen" }, `${name}, `),
+    html("bdi"),
+    html("span", { class: "hint" }),
+    facts,
   ];
-  return html("li", {}, html("a", { href: jobAddress(id) }, ...lines));
+  return html("li", {}, html("a", { href: addressOf(key) }, ...lines));
 }
 
-export function markOpenJob() {
-  for (const link of byId("history").querySelectorAll("a")) {
-    link.ariaCurrent = jobInAddress(link.search) === jobInAddress() ? "page" : null;
-  }
+function fillLink(link, entry) {
+  const [, label, end, facts] = link.children;
+  const waiting = countChanges(recordOf(entry.key).changes ?? []);
+  setText(label, entry.label);
+  setText(end, entry.outcome);
+  setText(facts.firstChild, waiting ? `${count(waiting, "change")} kept` : "");
+  setText(facts.lastChild, entry.facts.filter(Boolean).join(" · "));
+  link.title = entry.label;
+  link.ariaCurrent = [state.version?.key, state.question?.key].includes(entry.key) ? "page" : null;
 }
 
-export async function loadHistory({ older = false } = {}) {
-  const list = byId("history");
-  const request = ++latestRequest;
-  const query = new URLSearchParams({ limit: PAGE_SIZE, ...(older && { cursor }) });
-  try {
-    const page = await requestJson(`jobs?${query}`);
-    if (request !== latestRequest) return;
+function draw() {
+  const plans = [
+    ...Map.groupBy([...importEntries(), ...(server.jobs ?? []).map(jobEntry)], ({ name }) => name),
+  ];
+  const entries = plans.flatMap(([, own]) => own);
+  // A link that is drawn again would lose the focus, or a click.
+  const order = entries.map(({ key }) => key).join();
+  if (order !== drawnOrder) {
+    drawnOrder = order;
     const focused = list.contains(document.activeElement) ? document.activeElement.href : null;
-    const entries = page.jobs.map(entry);
-    if (older) list.append(...entries);
-    else list.replaceChildren(...entries);
-    if (older) entries[0]?.firstChild.focus();
-    else [...list.querySelectorAll("a")].find((link) => link.href === focused)?.focus();
-    cursor = page.next_cursor;
-    byId("older").hidden = !cursor;
-    byId("history-note").textContent = list.children.length ? "" : "None yet.";
-    markOpenJob();
-  } catch (error) {
-    if (request === latestRequest) byId("history-note").textContent = error.message;
+    const plan = ([name, own]) => [
+      html("h3", { title: name }, html("bdi", {}, name)),
+      html("ul", {}, ...own.map(emptyLink)),
+    ];
+    list.replaceChildren(...plans.flatMap(plan));
+    [...list.querySelectorAll("a")].find((link) => link.href === focused)?.focus();
   }
+  for (const [place, link] of list.querySelectorAll("a").entries()) fillLink(link, entries[place]);
+  byId("older").hidden = !server.hasOlder;
+  setText(
+    byId("history-note"),
+    server.problem || (server.jobs && !entries.length ? "None yet." : ""),
+  );
+}
+
+export function showHistory({ version, question, isStarting }) {
+  const jobs = [
+    version?.key,
+    version?.job?.status,
+    question?.key,
+    question?.job.status,
+    isStarting,
+  ].join();
+  if (jobs !== knownJobs) server.load({ quiet: knownJobs !== null });
+  knownJobs = jobs;
+  draw();
+}
+
+export function attachHistory() {
+  byId("older").addEventListener("click", async () => {
+    const known = new Set([...list.querySelectorAll("a")].map((link) => link.href));
+    await server.loadOlder();
+    [...list.querySelectorAll("a")].find((link) => !known.has(link.href))?.focus();
+  });
 }

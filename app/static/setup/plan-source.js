@@ -1,57 +1,17 @@
-// Getting a plan in: a chosen or dropped file or the example, and how to read it.
+// Choosing or dropping a file, and saying which one is at hand.
 
-import { ApiError, importProject, requestJson } from "../server/api.js";
-import { byId } from "../ui/dom.js";
-import { announce, clearError, showError } from "../ui/notices.js";
-import { chosenOptions, inPageWords, offerOption, resetOptions } from "./reading-options.js";
+import { byId, setText } from "../ui/dom.js";
+import { showError } from "../ui/notices.js";
 
 const source = byId("plan-source");
 const INVITATION = source.textContent;
-let file = null;
-let attempt = new AbortController();
-let onPlan = null;
 
-async function read() {
-  attempt.abort();
-  const { signal } = (attempt = new AbortController());
-  clearError();
-  source.textContent = `Reading ${file.name}…`;
-  announce(source.textContent);
-  try {
-    const bytes = await file.arrayBuffer().catch(() => {
-      throw new ApiError(400, {
-        detail: "It is a folder, or it has changed or moved. Choose the file again.",
-      });
-    });
-    const { project, ...rest } = await importProject(bytes, chosenOptions(), signal);
-    source.textContent = file.name;
-    const name = project.name || file.name.replace(/(?<=.)\.\w+$/, "");
-    onPlan({ project: { ...project, name }, ...rest });
-  } catch (error) {
-    if (signal.aborted) return;
-    source.textContent = `${file.name} was not read`;
-    offerOption(error.reasons ?? []);
-    error.reasons &&= error.reasons.map(inPageWords);
-    showError(`${file.name} could not be read.`, error);
-  }
+export function showSource({ reading, loading }) {
+  const name = reading && `${reading.file.name}${reading.project ? "" : " was not read"}`;
+  setText(source, loading ?? name ?? INVITATION);
 }
 
-function take(chosen, hasOptions = true) {
-  file = chosen;
-  resetOptions(hasOptions);
-  return read();
-}
-
-async function takeExample() {
-  try {
-    const { project } = await requestJson("static/example.json");
-    await take(new File([JSON.stringify(project)], "The example"), false);
-  } catch (error) {
-    showError("The example could not be loaded.", error);
-  }
-}
-
-function acceptDrops() {
+function acceptDrops(take) {
   const highlight = (on) => document.body.classList.toggle("dragging", on);
   addEventListener("dragover", (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
@@ -71,26 +31,12 @@ function acceptDrops() {
   });
 }
 
-/** For when the plan on show no longer comes from a file. */
-export function forgetFile() {
-  attempt.abort();
-  source.textContent = INVITATION;
-  resetOptions(false);
-}
-
-/** `listener` gets each import's answer: the project, its warnings and perhaps its source. */
-export function watchForPlans(listener) {
-  onPlan = listener;
+export function watchForFiles(take) {
   const input = byId("file");
   byId("choose").addEventListener("click", () => input.click());
   input.addEventListener("change", () => {
     if (input.files.length) take(input.files[0]);
     input.value = ""; // So that the same file, once mended, can be chosen again.
   });
-  byId("example").addEventListener("click", takeExample);
-  byId("reading-form").addEventListener("submit", (event) => {
-    event.preventDefault();
-    read();
-  });
-  acceptDrops();
+  acceptDrops(take);
 }

@@ -1,5 +1,6 @@
 // "How to read this file": the import's options, under the names that a planner sees.
 
+import { state } from "../state/state.js";
 import { byId } from "../ui/dom.js";
 
 // The server ends a message with this sentence where an option would help.
@@ -7,6 +8,7 @@ const ADVICE = /(?<=\.) Set the option (\w+) to (?!.*\. Set the option ).*$/;
 
 const reading = byId("reading");
 const form = byId("reading-form");
+let filledFrom = null;
 
 const fieldFor = (text) => form.querySelector(`[name="${text.match(ADVICE)?.[1]}"]`);
 
@@ -24,14 +26,40 @@ export function offerOption(reasons) {
   field.focus();
 }
 
-export function chosenOptions() {
-  const { capacities, ...others } = Object.fromEntries(new FormData(form));
-  const each = capacities.split(";").map((item) => ["capacity", item.trim()]);
-  return [...Object.entries(others), ...each].filter(([, value]) => value !== "");
+export function pointAtOptions() {
+  reading.open = true;
+  form.querySelector("button").focus();
 }
 
-export function resetOptions(offered) {
-  form.reset();
-  reading.open = false;
-  reading.hidden = !offered;
+/** By name, the fields that are not empty. */
+export function chosenOptions() {
+  const fields = [...new FormData(form)].map(([name, value]) => [name, value.trim()]);
+  return Object.fromEntries(fields.filter(([, value]) => value !== ""));
 }
+
+/** As the route of an import takes them. */
+export function optionsQuery({ capacities = "", ...others }) {
+  const each = capacities.split(";").map((item) => ["capacity", item.trim()]);
+  return [...Object.entries(others), ...each.filter(([, value]) => value !== "")];
+}
+
+export const hasUnappliedOptions = () =>
+  Boolean(state.reading) &&
+  JSON.stringify(chosenOptions()) !== JSON.stringify(state.reading.options);
+
+const markUnapplied = () => (byId("unapplied").hidden = !hasUnappliedOptions());
+
+export function showReadingOptions({ reading: atHand }) {
+  // The form is the planner's own for as long as the file is the same.
+  if (atHand?.file !== filledFrom) {
+    filledFrom = atHand?.file;
+    form.reset();
+    for (const [name, value] of Object.entries(atHand?.options ?? {}))
+      form.elements[name].value = value;
+    reading.open = false;
+    reading.hidden = !atHand?.file.hasOptions;
+  }
+  markUnapplied();
+}
+
+form.addEventListener("input", markUnapplied);

@@ -1,12 +1,10 @@
-// The goal, the algorithm and the time, and the bar that offers to replan after a change.
+// The goal, the algorithm, the time and the questions: how the next job is to search.
 
 import { requestJson } from "../server/api.js";
-import { changedResources, fillCapacities, readResources } from "./capacities.js";
+import { state } from "../state/state.js";
 import { byId, html, setText } from "../ui/dom.js";
-import { edits } from "../state/edits.js";
 import { showError } from "../ui/notices.js";
 import { fitTimeField } from "../ui/time-field.js";
-import { count } from "../ui/words.js";
 
 const GOAL_HINTS = {
   makespan: "",
@@ -17,13 +15,22 @@ const GOAL_HINTS = {
 const form = byId("solve-form");
 const algorithm = byId("algorithm");
 const goal = byId("goal");
+const timeLimit = byId("time-limit");
 let summaries = new Map();
-let run = null;
+let filledFrom = {};
 
 function describeChoices() {
   const summary = algorithm.value === "auto" ? "" : summaries.get(algorithm.value);
   setText(byId("algorithm-summary"), summary ?? "");
   setText(byId("goal-hint"), GOAL_HINTS[goal.value]);
+  // The settings are folded away, so any but the usual algorithm is named outside them.
+  const unusual = algorithm.value === "auto" ? "" : `${algorithm.selectedOptions[0].text}, `;
+  setText(byId("search-summary"), `${unusual}up to ${timeLimit.value || "?"} s`);
+}
+
+function takeAlgorithmOf(run) {
+  const name = run?.job?.options.algorithm;
+  if (summaries.has(name)) algorithm.value = name;
 }
 
 export async function listAlgorithms() {
@@ -36,71 +43,52 @@ export async function listAlgorithms() {
   const option = (name) => html("option", { value: name }, name.replaceAll("_", " "));
   algorithm.replaceChildren(...[...summaries.keys()].map(option));
   algorithm.value = "auto";
+  takeAlgorithmOf(state.version);
+  describeChoices();
 }
 
-/** Offers only the goals that mean something for this plan. */
-export function offerGoals() {
-  const offered = {
-    makespan: true,
-    stable: run.hasStarts,
-    priority: edits.tasks.some((task) => task.priority != null),
-  };
+/** By objective, whether it means something for the plan. */
+export const offeredGoals = ({ version, edits }) => ({
+  makespan: true,
+  stable: version.hasStarts,
+  priority: edits.tasks.some((task) => task.priority != null),
+});
+
+function fillForPlan(version) {
+  const options = version.job?.options ?? {};
+  takeAlgorithmOf(version);
+  if (options.time_limit >= 0.1 && !options.max_schedules) timeLimit.value = options.time_limit;
+  if (!version.plan.isVersionOf(filledFrom.version?.plan)) byId("staffing-form").reset();
+  fitTimeField(byId("finish-by"), version.plan);
+}
+
+export function showSolveForm({ version, edits, question, isStarting }) {
+  form.hidden = byId("questions").hidden = !version;
+  for (const button of document.querySelectorAll(".starts-job"))
+    button.ariaDisabled = isStarting || null;
+  if (!version) return;
+  if (edits !== filledFrom.edits) fillForPlan(version);
+  if (version !== filledFrom.version) {
+    goal.value = version.job?.options.objective ?? "makespan";
+    // A first schedule comes before any question, so they are offered once there is a job.
+    if (edits !== filledFrom.edits || !filledFrom.version.job)
+      byId("questions").open = Boolean(version.job || question);
+  }
+  const date = question?.job.analysis_request.finish_by;
+  if (question !== filledFrom.question && date !== undefined) byId("finish-by").value = date;
+  filledFrom = { version, edits, question };
+
+  const offered = offeredGoals(state);
   for (const option of goal.options) option.hidden = option.disabled = !offered[option.value];
-  for (const button of byId("replan").children) button.hidden = !offered[button.value];
   if (!offered[goal.value]) goal.value = "makespan";
   describeChoices();
 }
 
-function showChanges() {
-  const [tasks, resources] = [edits.size, changedResources().length];
-  const changed = [tasks && count(tasks, "task"), resources && count(resources, "resource")];
-  byId("changes").hidden = !run.job || tasks + resources === 0;
-  const words = `${changed.filter(Boolean).join(" and ")} changed since this schedule.`;
-  setText(byId("changes-count"), words);
-  offerGoals();
+/** The options of a job, or null if a field is wrong, which is then pointed out. */
+export function chosenSearch() {
+  if (!timeLimit.reportValidity()) return null;
+  return { algorithm: algorithm.value, objective: goal.value, time_limit: timeLimit.valueAsNumber };
 }
 
-function undoChanges() {
-  fillCapacities(run.plan);
-  edits.reset(run.plan);
-}
-
-/** Starts afresh from a run, or hides the form without one. */
-export function fillForm(shown) {
-  if (!shown?.plan.isVersionOf(run?.plan)) byId("staffing-form").reset();
-  run = shown;
-  form.hidden = byId("questions").hidden = !run;
-  if (!run) return;
-  const options = run.job?.options ?? {};
-  if (summaries.has(options.algorithm)) algorithm.value = options.algorithm;
-  if (options.time_limit >= 0.1 && !options.max_schedules)
-    byId("time-limit").value = options.time_limit;
-  goal.value = options.objective ?? "makespan";
-  fitTimeField(byId("finish-by"), run.plan);
-  byId("finish-by").value = run.job?.analysis_request?.finish_by ?? byId("finish-by").value;
-  undoChanges();
-}
-
-export const readForm = () => ({
-  project: { ...run.plan.project, resources: readResources(), tasks: edits.tasks },
-  options: {
-    algorithm: algorithm.value,
-    objective: goal.value,
-    time_limit: byId("time-limit").valueAsNumber,
-  },
-});
-
-form.addEventListener("change", describeChoices);
-byId("capacities").addEventListener("input", showChanges);
-edits.addEventListener("change", showChanges);
-byId("undo").addEventListener("click", () => {
-  undoChanges();
-  byId("tasks").focus();
-});
-for (const button of byId("replan").children) {
-  button.addEventListener("click", () => {
-    goal.value = button.value;
-    byId("tasks").focus();
-    form.requestSubmit();
-  });
-}
+form.addEventListener("input", describeChoices);
+timeLimit.addEventListener("invalid", () => (byId("search").open = true));

@@ -1,46 +1,54 @@
-// Changes to tasks that wait for the next solve. It tells of each with the event "change".
+// A plan's tasks and resources as the planner has edited them, and the steps that led there.
 
-class Edits extends EventTarget {
-  plan = null;
-  #fields = new Map();
+import { isSame } from "./changes.js";
 
-  /** Forgets them all. */
-  reset(plan) {
-    this.plan = plan;
-    this.#fields.clear();
-    this.dispatchEvent(new Event("change"));
+const MAX_STEPS = 100;
+
+export class Edits {
+  constructor(project, kept) {
+    this.restore(project, kept);
   }
 
-  /** How many tasks have a change. */
-  get size() {
-    return this.#fields.size;
+  /** Starts from a project and its changes. `done` and `undone` hold what reverses each step. */
+  restore(project, { changes = [], done = [], undone = [] }) {
+    this.tasks = [...project.tasks];
+    this.resources = [...(project.resources ?? [])];
+    Object.assign(this, { done, undone });
+    this.#apply(changes);
   }
 
-  has(task, field) {
-    return field in (this.#fields.get(task) ?? {});
+  /** Each of these three gives the changes that it made, or null if it made none. */
+  change(changes) {
+    const real = changes.filter((change) => !isSame(this.#valueOf(change), change.value));
+    if (!real.length) return null;
+    this.done = [...this.done, this.#apply(real)].slice(-MAX_STEPS);
+    this.undone = [];
+    return real;
   }
 
-  touches(task) {
-    return this.#fields.has(task);
+  undo() {
+    return this.#move(this.done, this.undone);
   }
 
-  /** A task as it will be sent. */
-  task(task) {
-    return { ...this.plan.project.tasks[task], ...this.#fields.get(task) };
+  redo() {
+    return this.#move(this.undone, this.done);
   }
 
-  /** `undefined` takes the field away. */
-  set(task, field, value) {
-    const fields = { ...this.#fields.get(task), [field]: value };
-    if (value === this.plan.project.tasks[task][field]) delete fields[field];
-    if (Object.keys(fields).length) this.#fields.set(task, fields);
-    else this.#fields.delete(task);
-    this.dispatchEvent(new Event("change"));
+  #move(from, to) {
+    const changes = from.pop() ?? null;
+    if (changes) to.push(this.#apply(changes));
+    return changes;
   }
 
-  get tasks() {
-    return this.plan.tasks.map((_, task) => this.task(task));
+  #valueOf({ list, index, field }) {
+    return this[list][index][field];
+  }
+
+  /** Gives what reverses the changes. Items are replaced, since versions share them. */
+  #apply(changes) {
+    const reverse = changes.map((change) => ({ ...change, value: this.#valueOf(change) }));
+    for (const { list, index, field, value } of changes)
+      this[list][index] = { ...this[list][index], [field]: value };
+    return reverse;
   }
 }
-
-export const edits = new Edits();

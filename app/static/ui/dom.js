@@ -46,3 +46,20 @@ export async function whileBusy(button, work) {
     button.removeAttribute("aria-disabled");
   }
 }
+
+export function onSubmit(form, work) {
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    work();
+  });
+}
+
+/** What the first click of two has started may be over before the second, however soon that is. */
+export function ignoreDoubleClicks(selector) {
+  const ignore = (event) => {
+    if (event.detail < 2 || !event.target.closest(selector)) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  addEventListener("click", ignore, { capture: true });
+}

@@ -3,6 +3,7 @@
 import { byId, html, setText } from "./dom.js";
 
 const MAX_LISTED = 1000;
+const NO_SUCH_JOB = "It was deleted, it belongs to another API key, or the address is incomplete.";
 
 export function clearError() {
   byId("error").hidden = true;
@@ -23,6 +24,12 @@ export function showError(headline, error) {
       : html("ul", { tabindex: 0 }, ...reasons.map((reason) => html("li", {}, reason))),
   );
   box.scrollIntoView({ block: "nearest" });
+}
+
+/** As `showError`, for a request about one job. */
+export function showJobError(headline, error) {
+  if (error.status === 404) showError("There is no such job.", { reasons: [NO_SUCH_JOB] });
+  else showError(headline, error);
 }
 
 /** Fills a <details> notice, and hides it when there is nothing to list. */
