@@ -42,7 +42,9 @@ def _shared_context(chromium):
     _browser_parts.callback(_shared_context.cache_clear)
     _browser_parts.callback(_shared_page.cache_clear)
     # West of Greenwich, a date read as UTC and shown as local time is a day early.
-    context = browser.new_context(viewport=VIEWPORT, timezone_id="America/Los_Angeles")
+    context = browser.new_context(
+        viewport=VIEWPORT, timezone_id="America/Los_Angeles", locale="en-US"
+    )
     context.set_default_timeout(PATIENCE_MILLISECONDS)
     return context
 
@@ -98,7 +100,7 @@ def page(chromium):
 def key(service):
     """Also the key of `service.http`. Its jobs are deleted after the test."""
     yield KEY
-    for job in service.get("/jobs")["jobs"]:
+    for job in service.get("/jobs?limit=500")["jobs"]:
         service.http.delete(f"/jobs/{job['id']}")
 
 
@@ -115,4 +117,6 @@ def planner(chromium, service, key):
 @pytest.fixture
 def newcomer(page, service, key):
     """A planner with a page of their own, for a test that needs it new or alters it."""
-    return Planner(_open(page, service), service)
+    planner = Planner(_open(page, service), service)
+    yield planner
+    planner.start_over()

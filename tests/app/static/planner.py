@@ -7,19 +7,29 @@ from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
 
+from tests.servers import wait_for
+
 # Checked at every frame, where `expect` pauses for longer and longer. It waits one
 # more frame, in which the chart is drawn.
 IS_SOLVED = """() => document.getElementById("status").textContent === "Solved"
     && document.getElementById("tasks").checkVisibility()
     && new Promise((resolve) => requestAnimationFrame(() => resolve(true)))"""
+IS_ANSWERED = """() => document.getElementById("answer").ariaBusy === "false"
+    && document.getElementById("answer").checkVisibility()"""
 # As the browser's Back and Forward do.
 GO_WITHOUT_LOADING = """(address) => {
     history.pushState(null, "", address);
     dispatchEvent(new PopStateEvent("popstate"));
 }"""
+AS_DRAGGED_FILE = """([text, name]) => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([text], name));
+    return transfer;
+}"""
 CLOSE_AND_RESET = """() => {
     for (const dialog of document.querySelectorAll("dialog")) dialog.close();
     for (const form of document.forms) form.reset();
+    document.getElementById("search").open = false;
 }"""
 
 
@@ -32,6 +42,10 @@ class Planner:
         self.status = page.locator("#status")
         self.details = page.locator("#task-details")
         self.error = page.get_by_role("alert")
+        self.version = page.locator("#version")
+        self.changes = page.locator("#changes-count")
+        self.answer = page.locator("#answer")
+        self.history = page.locator("#history")
         self.names = self.rows.locator("bdi:not(.hint)")
 
     @property
@@ -41,6 +55,10 @@ class Planner:
     def start_over(self):
         self.page.evaluate(CLOSE_AND_RESET)
         self.page.evaluate(GO_WITHOUT_LOADING, "/")
+        self.page.evaluate("localStorage.clear()")
+
+    def go_to(self, job_id):
+        self.page.evaluate(GO_WITHOUT_LOADING, f"?job={job_id}")
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
@@ -53,13 +71,27 @@ class Planner:
             {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
         )
 
+    def drop(self, text, name):
+        files = self.page.evaluate_handle(AS_DRAGGED_FILE, [text, name])
+        self.page.dispatch_event("main", "drop", {"dataTransfer": files})
+
     @contextmanager
     def starting_a_job(self):
         before = self.page.url
         yield
-        self.page.wait_for_url(lambda url: url != before, wait_until="commit")
+        self.page.wait_for_url(
+            lambda url: url != before and "job=" in url, wait_until="commit"
+        )
+
+    def unfold(self, section):
+        """Opens "search", "questions" or "reading" in the column on the left."""
+        details = self.page.locator(f"#{section}")
+        expect(details).to_be_visible()
+        if details.get_attribute("open") is None:
+            details.locator("summary").click()
 
     def start(self, seconds, algorithm="genetic"):
+        self.unfold("search")
         self.page.get_by_label("Algorithm").select_option(algorithm)
         self.page.get_by_label("Time limit").fill(str(seconds))
         with self.starting_a_job():
@@ -80,15 +112,29 @@ class Planner:
             self.press(button)
         return self.solved()
 
+    def ask(self, finish_by=None):
+        """Asks about a date, or else what to add, and gives the finished job."""
+        self.unfold("questions")
+        if finish_by:
+            self.page.get_by_label("Finish by").fill(finish_by)
+        with self.starting_a_job():
+            self.press("Can we make this date?" if finish_by else "What should I add?")
+        self.page.wait_for_function(IS_ANSWERED)
+        return self.service.job(self.job_id)
+
     def open_solved(self, project, algorithm="genetic", **options):
         """Solves it through the API, goes to its address, and gives the result."""
         job_id = self.service.submit(
             project, algorithm=algorithm, max_schedules=4, seed=1, **options
         )
         job = self.service.finished(job_id)
-        self.page.evaluate(GO_WITHOUT_LOADING, f"?job={job_id}")
+        self.go_to(job_id)
         self.page.wait_for_function(IS_SOLVED)
         return job["result"]
+
+    @property
+    def jobs(self):
+        return self.service.get("/jobs")["jobs"]
 
     @property
     def project(self):
@@ -97,8 +143,51 @@ class Planner:
 
     def edit(self, task, field, value):
         self.row(task).click()
-        self.page.locator("#task-editor").get_by_label(field).fill(value)
+        self.type(self.field(field), value)
         self.page.keyboard.press("Enter")
+
+    def field(self, label):
+        return self.page.locator("#task-editor").get_by_label(label)
+
+    def capacity(self, resource):
+        return self.page.locator("#capacities").get_by_label(resource)
+
+    def set_capacity(self, resource, value):
+        self.type(self.capacity(resource), value)
+        self.page.keyboard.press("Tab")
+
+    def type(self, field, value):
+        """Key by key, over what is there. A date is given as 2027-03-01."""
+        if field.get_attribute("type") == "date":
+            year, month, day = value.split("-")
+            field.click(position={"x": 14, "y": 10})
+            self.page.keyboard.type(month + day + year)
+        else:
+            field.click(position={"x": 14, "y": 10}, click_count=3)
+            self.page.keyboard.type(value)
+
+    @contextmanager
+    def holding(self, address, method="GET"):
+        """Such requests wait until the block ends. Its value waits for the first."""
+        held = []
+
+        def hold(route):
+            if route.request.method == method:
+                held.append(route)
+            else:
+                route.fallback()
+
+        def until_held():
+            # Playwright calls `hold` only while it is itself being called.
+            wait_for(lambda: self.page.wait_for_timeout(10) or held, "the request")
+
+        self.page.route(address, hold)
+        try:
+            yield until_held
+        finally:
+            while held:
+                held.pop().continue_()
+            self.page.unroute(address, hold)
 
     def row(self, name):
         return self.rows.filter(
@@ -122,6 +211,26 @@ class Planner:
         with self.page.expect_download() as download:
             self.press(name)
         return download.value.suggested_filename, download.value.path().read_bytes()
+
+
+def fence():
+    """The crew does all three in turn. Ids are numbers, as in a planner's file."""
+    tasks = [("1", "Dig", 2, []), ("2", "Pour", 2, ["1"]), ("3", "Paint", 1, [])]
+    return {
+        "name": "Fence",
+        "calendar": {"start": "2027-03-01"},
+        "resources": [{"id": "1", "name": "Crew", "capacity": 1}],
+        "tasks": [
+            {
+                "id": key,
+                "name": name,
+                "duration": days,
+                "demands": {"1": 1},
+                "predecessors": before,
+            }
+            for key, name, days, before in tasks
+        ],
+    }
 
 
 def hard_project(size):

@@ -148,6 +148,8 @@ def test_the_keyboard_alone_solves_and_explores(newcomer):
     tab_to(page.get_by_role("button", name="Use the example"))
     keys.press("Enter")
     expect(planner.status).to_have_text("Not solved yet")
+    tab_to(page.locator("#search summary"))
+    keys.press("Enter")
     tab_to(page.get_by_label("Time limit"))
     keys.type("0.2\n")
     expect(planner.status).to_have_text("Solved")

@@ -28,6 +28,7 @@ def test_before_a_schedule_the_modes_are_open_and_a_refusal_says_why(planner):
     expect(planner.row("wire")).to_contain_text("1 d\N{EN DASH}6 d")
     planner.row("wire").click()
     expect(planner.details).to_contain_text("slow or In a pair or agency")
+    planner.unfold("search")
     planner.page.get_by_label("Algorithm").select_option("genetic")
     planner.press("Solve")
     expect(planner.error).to_contain_text("cannot handle modes and skills")
@@ -87,8 +88,8 @@ def test_a_pin_fixes_the_choice_and_unpinning_frees_only_that(planner):
 
 def test_a_larger_budget_is_an_answer_that_can_be_taken(planner):
     planner.open_solved(HURRIED, "auto")
-    planner.page.get_by_label("Finish by").fill("2027-01-05")
-    planner.run("Can we make this date?")
+    planner.ask("2027-01-05")
+    planner.press("Show its schedule")
     expect(planner.page.locator("#verdict")).to_contain_text("1,300 more in Cash")
     expect(planner.page.locator("#figures .budget")).to_contain_text("of 2,800")
     options, _ = replan(planner, "Add these")

@@ -96,3 +96,56 @@ def test_the_filter_passes_over_a_pause_as_the_download_does(planner):
         assert ("steel" in ids) == steel
         expect(planner.names).to_have_text(ids)
     assert "open" in ids
+
+
+def test_a_week_is_shown_and_printed_whatever_is_folded(newcomer):
+    planner, page = newcomer, newcomer.page
+    planner.open_solved(ROTA)
+    page.evaluate(NOTE_THE_SHEETS)
+    planner.row("All").locator(".fold").click()
+    [sheet] = printed(page)
+    assert sheet["names"] == ["All"] and "Folded summaries hide" in sheet["text"]
+
+    planner.type(page.get_by_label("From", exact=True), "2027-03-08")
+    planner.type(page.get_by_label("To", exact=True), "2027-03-09")
+    week = ["All", "Day 5", "Day 6"]
+    expect(planner.names).to_have_text(week)
+    planner.row("All").locator(".fold").click()
+    expect(planner.names).to_have_text(["All"])
+    assert printed(page)[0]["names"] == week
+    planner.press("Clear the filter")
+    expect(planner.names).to_have_text(["All"])
+
+
+def test_each_resource_gets_a_look_ahead_of_its_own_work_on_one_sheet(newcomer):
+    planner, page = newcomer, newcomer.page
+    visit = {"id": "Visit", "duration": 0, "release": 6}
+    planner.open_solved(ROTA | {"tasks": [*ROTA["tasks"], visit]})
+    page.evaluate(NOTE_THE_SHEETS)
+    page.evaluate(IT_IS_SUNDAY_EVENING)
+    # The test prints to a file, in place of the browser's dialog.
+    page.evaluate("() => { print = () => (window.isPrinting = true); }")
+
+    def look_ahead():
+        planner.press("Print the sheets")
+        page.wait_for_function("() => window.isPrinting")
+        page.evaluate("isPrinting = false")
+        return printed(page)
+
+    planner.press("Fold all")
+    planner.press("Look-ahead…")
+    expect(page.get_by_role("dialog")).to_contain_text("3 sheets.")
+    ann, bob, others = look_ahead()
+    assert ann["names"] == [f"Day {k}" for k in range(6, 20, 2)]
+    assert bob["names"] == [f"Day {k}" for k in range(5, 20, 2)]
+    assert others["names"] == ["Visit"]
+    assert bob["text"].startswith("BobLook-ahead from Sun 7 Mar 2027 to Sat 27 Mar")
+
+    # More rows than a sheet of the chart has.
+    planner.press("Look-ahead…")
+    page.get_by_role("dialog").get_by_role("combobox").select_option("Ann")
+    planner.type(page.get_by_label("First day"), "2027-03-01")
+    planner.type(page.get_by_label("Last day"), "2027-06-01")
+    [sheet] = look_ahead()
+    assert sheet["bars"] == len(sheet["names"]) == 30
+    assert printed(page)[0]["names"] == ["All", "Visit"]

@@ -40,7 +40,7 @@ def test_the_example_is_solved_downloaded_and_opened_again(newcomer, service):
         ("SVG", "svg", b"<svg "),
     ]:
         name, content = planner.download(button)
-        assert name == f"A family house schedule.{suffix}"
+        assert name == f"A family house - Version 1 from the example.{suffix}"
         assert sign in content
 
     address = page.url
@@ -55,16 +55,8 @@ def test_the_example_is_solved_downloaded_and_opened_again(newcomer, service):
 
 def test_a_dropped_list_shows_its_warnings_and_takes_new_capacities(planner):
     page = planner.page
-    files = page.evaluate_handle(
-        """text => {
-            const transfer = new DataTransfer();
-            transfer.items.add(new File([text], "yard.csv"));
-            return transfer;
-        }""",
-        TASK_LIST,
-    )
-    page.dispatch_event("main", "drop", {"dataTransfer": files})
-    expect(page.get_by_role("heading", name="yard")).to_be_visible()
+    planner.drop(TASK_LIST, "yard.csv")
+    expect(page.get_by_role("heading", name="yard", level=1)).to_be_visible()
     expect(page.locator("#warnings li", has_text="Crew")).to_be_visible()
     planner.press("Solve")
     assert planner.run("These are right")["result"]["makespan"] == 5
@@ -86,7 +78,7 @@ def test_the_planners_own_file_comes_back_also_from_a_past_job(planner, service)
     job = planner.solve()
     expect(page.locator("#downloads button").first).to_have_text(own)
     name, content = planner.download(own)
-    assert name.endswith(" schedule.xer") and is_levelled(content)
+    assert name.endswith(" - Version 1 from yard xer.xer") and is_levelled(content)
 
     project = service.get(f"/jobs/{job['id']}/project")
     project["tasks"].append(ADDED)
@@ -196,11 +188,11 @@ def test_a_key_is_asked_for_until_it_is_right(page, service, key):
     page.keyboard.type("wrong\n")
     expect(dialog).to_contain_text("did not accept")
     page.keyboard.type(f"{key}\n")
-    expect(page.get_by_role("heading", name="Mine")).to_be_visible()
+    expect(page.get_by_role("heading", name="Mine", level=1)).to_be_visible()
     page.reload()
     expect(page.get_by_role("link", name="Mine")).to_be_visible()
     assert key not in page.url
-    assert page.evaluate("localStorage.length") == 0
+    assert key not in page.evaluate("JSON.stringify(localStorage)")
 
     page.get_by_role("button", name="API key").click()
     page.keyboard.press("Enter")

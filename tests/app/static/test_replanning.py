@@ -82,7 +82,7 @@ def test_a_longer_task_is_replanned_with_least_delay_then_shortest(planner):
     page.keyboard.press("Escape")
     planner.edit("Paint", "Duration", "1.5")
     planner.edit("Dig", "Duration", "3")
-    expect(page.locator("#changes")).to_contain_text("2 tasks changed")
+    expect(page.locator("#changes")).to_contain_text("2 changes wait")
     job = planner.run("Least delay")
     assert starts(job) == {"Dig": "03-01", "Pour": "03-04", "Paint": "03-09"}
     expect(planner.selected).to_contain_text("Dig")
@@ -165,7 +165,7 @@ def test_a_bar_is_pinned_by_dragging_or_by_keys_and_unpinned(planner):
     expect(page.locator("#changes")).to_be_hidden()
     planner.row("Paint").click()
     planner.press("Unpin")
-    planner.press("Undo all")
+    planner.press("Discard all")
     expect(pin).to_have_value("2027-03-09")
     keys.press("p")
     assert starts(planner.run("Shortest"))["Paint"] == "03-05"
