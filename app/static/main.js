@@ -68,7 +68,7 @@ attachChanges(gantt, solve);
 attachDownloads();
 attachHistory();
 watchForFiles(readFile);
-ignoreDoubleClicks(".starts-job");
+ignoreDoubleClicks(".starts-job, #guess-dialog button");
 
 const onClick = (id, work) => byId(id).addEventListener("click", () => work());
 onClick("example", readExample);

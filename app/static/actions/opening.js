@@ -4,7 +4,7 @@ import { Plan } from "../plan/plan.js";
 import { ApiError, fetchSource, jobPath, requestJson } from "../server/api.js";
 import { keyInAddress, setAddress } from "../state/address.js";
 import { findImport, isImportKey } from "../state/imports.js";
-import { recordOf } from "../state/records.js";
+import { hasChanges, keepRecord, recordOf } from "../state/records.js";
 import { lastJobOf, Run } from "../state/run.js";
 import { state } from "../state/state.js";
 import { finishEditsInHand } from "../ui/edit-in-hand.js";
@@ -52,8 +52,12 @@ const latestKey = (key) => recordOf(key).solvedAs ?? key;
 /** Resolves to a run, and for an import the reading of its file. */
 async function load(key, signal) {
   if (!isImportKey(key)) return { run: await loadJob(key, signal) };
-  const imported = await findImport(key);
-  if (!imported) throw new ApiError(410, { detail: NO_SUCH_IMPORT });
+  const imported = await findImport(key).catch(() => null);
+  if (!imported) {
+    // The browser has cleared it away, and changes to it must not stay in the list for ever.
+    if (imported === undefined && hasChanges(key)) keepRecord(key, { changes: [] });
+    throw new ApiError(410, { detail: NO_SUCH_IMPORT });
+  }
   return { run: importedVersion(key, imported), reading: imported };
 }
 

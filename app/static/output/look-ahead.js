@@ -39,9 +39,14 @@ function listingsOf(gantt, filter) {
     title: resource === NOBODY ? "Tasks without a resource" : plan.resourceLabel(resource),
     notes: [`Look-ahead ${dates}`, plan.name],
     range: [range[0], Math.max(range[1], range[0] + 1)],
-    table: 620,
-    squeezes: true,
-    scene: { listed: listingOf(plan, tasks, false), folded: new Set(), baseline: null },
+    table: 510,
+    isHandout: true,
+    scene: {
+      listed: listingOf(plan, tasks, false),
+      folded: new Set(),
+      baseline: null,
+      showsLinks: false,
+    },
   }));
 }
 

@@ -55,11 +55,12 @@ export function layOut(rows, squeezes) {
 
 /**
  * A `listing` has a `title`, `notes` and its `version` in words, the `scene` to draw, the `range`
- * of its axis, the width of its `table`, and whether it `squeezes`.
+ * of its axis, the width of its `table`, and whether it `isHandout`: squeezed onto few sheets,
+ * with only the levelled end among its figures.
  */
 export function sheetsOf(listing) {
   const { length } = listing.scene.listed.rows;
-  const { total, rowHeight, rowsPerSheet } = layOut(length, listing.squeezes);
+  const { total, rowHeight, rowsPerSheet } = layOut(length, listing.isHandout);
   const title = html("h1", { dir: "auto" }, listing.title);
   const note = html("p", {}, listing.notes.filter(Boolean).join(" · "));
   const heading = html(
@@ -68,6 +69,8 @@ export function sheetsOf(listing) {
     html("div", {}, title, note),
     copyOf(byId("figures").firstElementChild),
   );
+  if (listing.isHandout)
+    for (const figure of heading.querySelectorAll(".dates > :not(.ours)")) figure.remove();
   const legend = copyOf(byId("legend"));
   legend.querySelector(".key-old").hidden = !listing.scene.baseline;
   return Array.from({ length: total }, (_, sheet) => {

@@ -12,7 +12,7 @@ function namesOf(items) {
   const named = Array.isArray(items) ? items.filter((item) => item?.id != null) : [];
   const namesakes = Map.groupBy(named, ({ name }) => name);
   const words = ({ id, name }) => {
-    if (!name) return `'${id}'`;
+    if (!name || typeof name !== "string") return `'${id}'`;
     return namesakes.get(name).length > 1 ? `“${name}” (${id})` : `“${name}”`;
   };
   return new Map(named.map((item) => [String(item.id), words(item)]));

@@ -38,7 +38,7 @@ export function moreTime({ job, trace, tracedResult }) {
   const quiet = result.elapsed - foundAt(trace);
   const words =
     quiet < result.elapsed / 2
-      ? "It was still improving, so more time would probably help."
+      ? "The search was still improving, so more time would probably help."
       : `Nothing better came in the last ${number(Number(quiet.toPrecision(2)))} s.`;
   return { words, seconds };
 }

@@ -49,29 +49,27 @@ function sentence(schedule, { goTo, listChain }) {
   if (chain.length === 1)
     return ["The end is set by ", named(chain[0]), date ? `, which ${date}.` : " alone."];
 
-  const length = button(`a chain of ${count(chain.length, "task")}`, listChain);
-  const opening = [
+  const last = chain.length - 1;
+  const waits = resourceWaits(schedule, chain.slice(held + 1));
+  const parts = [
     "The end is set by ",
-    length,
+    button(`a chain of ${count(chain.length, "task")}`, listChain),
     " from ",
     named(chain[0]),
-    " to ",
-    named(chain.at(-1)),
   ];
-  const waits = resourceWaits(schedule, chain.slice(held + 1));
-  if (date)
+  if (held === 0) parts.push(`, which ${date},`);
+  parts.push(" to ", named(chain[last]));
+  if (held === last) return [...parts, `, which ${date}.`];
+  if (held > 0)
     return [
-      ...opening,
+      ...parts,
       ", in which ",
       named(chain[held]),
       ` ${date}${waits ? ` and then ${waits}` : ""}.`,
     ];
-  if (waits) return [...opening, `, of which ${waits}.`];
+  if (waits) return [...parts, `, and in it ${waits}.`];
   const isShortest = result.makespan === result.comparison?.unlimited_makespan;
-  return [
-    ...opening,
-    `, each linked to the one before${isShortest ? ", so more resources would not help" : ""}.`,
-  ];
+  return [...parts, isShortest ? ", which more resources would not shorten." : "."];
 }
 
 export function showReason({ shown, version }, actions) {

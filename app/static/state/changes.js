@@ -34,14 +34,15 @@ const FIELDS = {
 
 const isObject = (value) => typeof value === "object" && value !== null;
 const isDefault = (value) =>
-  value == null || value === false || (isObject(value) && Object.values(value).every(isDefault));
+  value == null || value === false || (isObject(value) && !Object.keys(value).length);
+
+function isEqual(a, b) {
+  if (a === b || !isObject(a) || !isObject(b)) return (a ?? null) === (b ?? null);
+  return Object.keys({ ...a, ...b }).every((key) => isEqual(a[key], b[key]));
+}
 
 /** The server gives a project back without its default values, and that is no change. */
-export function isSame(a, b) {
-  if (a === b || (isDefault(a) && isDefault(b))) return true;
-  if (!isObject(a) || !isObject(b)) return false;
-  return Object.keys({ ...a, ...b }).every((key) => isSame(a[key], b[key]));
-}
+export const isSame = (a, b) => isEqual(a, b) || (isDefault(a) && isDefault(b));
 
 export const changesTo = (list, index, fields) =>
   Object.entries(fields).map(([field, value]) => ({ list, index, field, value }));

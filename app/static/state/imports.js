@@ -16,23 +16,25 @@ export const newImportKey = () =>
 /** Whether a version and its edits would outlast the page. */
 export const isKept = (key) => isRecordKept(key) && !unkept.has(key);
 
-/** Resolves to the result of the request that `ask` makes, once it is committed. */
-function transact(mode, ask) {
+function openDatabase() {
   return new Promise((resolve, reject) => {
     const opening = indexedDB.open("leveller");
     opening.onupgradeneeded = () => opening.result.createObjectStore(STORE);
     opening.onerror = () => reject(opening.error);
     opening.onsuccess = () => resolve(opening.result);
-  }).then(
-    (database) =>
-      new Promise((resolve, reject) => {
-        const transaction = database.transaction(STORE, mode);
-        const request = ask(transaction.objectStore(STORE));
-        transaction.oncomplete = () => resolve(request.result);
-        transaction.onabort = () => reject(transaction.error);
-        database.close();
-      }),
-  );
+  });
+}
+
+/** Resolves to the result of the request that `ask` makes, once it is committed. */
+async function transact(mode, ask) {
+  const database = await openDatabase();
+  return new Promise((resolve, reject) => {
+    const transaction = database.transaction(STORE, mode);
+    const request = ask(transaction.objectStore(STORE));
+    transaction.oncomplete = () => resolve(request.result);
+    transaction.onabort = () => reject(transaction.error);
+    database.close();
+  });
 }
 
 export async function keepImport(key, imported) {
@@ -45,9 +47,9 @@ export async function keepImport(key, imported) {
   }
 }
 
-/** Resolves to nothing if this browser does not have it. */
+/** Resolves to `undefined` if this browser does not have it. */
 export const findImport = async (key) =>
-  unkept.get(key) ?? transact("readonly", (store) => store.get(key)).catch(() => null);
+  unkept.get(key) ?? transact("readonly", (store) => store.get(key));
 
 export async function forgetImport(key) {
   unkept.delete(key);

@@ -86,6 +86,18 @@ def test_a_pin_fixes_the_choice_and_unpinning_frees_only_that(planner):
     assert (wire["assigned"], wire["metadata"]) == ({"wiring": ["bob"]}, {"mine": 1})
 
 
+def test_unpinning_frees_a_choice_that_was_wholly_open_also_after_a_reload(planner):
+    planner.open_solved(REWIRING, "auto")
+    planner.row("wire").click()
+    planner.press("Pin")
+    assert replan(planner, "Shortest")[1][0]["mode"] == "quick"
+    planner.page.reload()
+    planner.row("wire").click()
+    expect(planner.changes).to_be_hidden()
+    planner.press("Unpin")
+    assert not {"mode", "assigned"} & set(replan(planner, "Shortest")[1][0])
+
+
 def test_a_larger_budget_is_an_answer_that_can_be_taken(planner):
     planner.open_solved(HURRIED, "auto")
     planner.ask("2027-01-05")

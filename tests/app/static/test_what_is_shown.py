@@ -208,14 +208,14 @@ def test_a_refusal_names_tasks_and_resources_that_share_ids(planner):
 @pytest.mark.parametrize(
     ("crew", "dig", "words"),
     [
-        ({}, {"fixed_start": 1}, "in which Dig is pinned to 2 Mar 2027."),
-        ({"capacity": 2}, {}, "so more resources would not help."),
+        ({}, {"fixed_start": 1}, "from Dig, which is pinned to 2 Mar 2027, to"),
+        ({"capacity": 2}, {}, "to Pour, which more resources would not shorten."),
         ({}, {"deadline": 2}, "1 waits for Crew."),
-        ({"capacity": 2}, {"release": 5}, "Dig may not start before 8 Mar 2027."),
+        ({"capacity": 2}, {"release": 5}, "which may not start before 8 Mar 2027"),
         (
             {"capacity": 2, "availability": [{"start": 0, "finish": 3, "capacity": 0}]},
             {},
-            "in which Dig waits until 4 Mar 2027 for Crew.",
+            "Dig, which waits until 4 Mar 2027 for Crew",
         ),
     ],
 )
