@@ -18,7 +18,7 @@ function dateThatHolds({ plan, times }, task) {
   return `waits until ${date} for ${plan.resourceLabel(plan.resourceIndex.get(reason.resource))}`;
 }
 
-/** Such as "5 wait for a resource, most often Builders". */
+/** Such as "5 of them wait for a resource, most often Builders". */
 function resourceWaits({ plan, times }, tasks) {
   const waits = tasks
     .map((task) => times[task].waits_for)
@@ -28,7 +28,7 @@ function resourceWaits({ plan, times }, tasks) {
     (a, b) => b[1].length - a[1].length,
   );
   const names = byResource.map(([id]) => plan.resourceLabel(plan.resourceIndex.get(id)));
-  const subject = `${number(waits.length)} ${waits.length === 1 ? "waits" : "wait"} for`;
+  const subject = `${number(waits.length)} of them ${waits.length === 1 ? "waits" : "wait"} for`;
   if (names.length === 1) return `${subject} ${names[0]}`;
   if (names.length <= MAX_NAMED)
     return `${subject} ${names.slice(0, -1).join(", ")} or ${names.at(-1)}`;
@@ -67,7 +67,7 @@ function sentence(schedule, { goTo, listChain }) {
       named(chain[held]),
       ` ${date}${waits ? ` and then ${waits}` : ""}.`,
     ];
-  if (waits) return [...parts, `, and in it ${waits}.`];
+  if (waits) return [...parts, `, and ${waits}.`];
   const isShortest = result.makespan === result.comparison?.unlimited_makespan;
   return [...parts, isShortest ? ", which more resources would not shorten." : "."];
 }

@@ -58,6 +58,7 @@ def test_all_is_folded_and_a_cleared_search_keeps_the_place(planner):
     planner.open_solved(tower())
     planner.tasks.hover()
     page.mouse.wheel(0, 1500)
+    expect(planner.tasks).to_have_js_property("scrollTop", 1500)
     expect(planner.row("Floor 6")).to_be_in_viewport()
     place = planner.row("Floor 6").bounding_box()
     find = page.get_by_label("Find a task")

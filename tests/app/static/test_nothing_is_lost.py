@@ -150,6 +150,19 @@ def test_a_date_is_typed_key_by_key_in_every_field(planner):
     )
 
 
+def test_a_schedule_that_arrives_within_a_typed_year_leaves_it_alone(newcomer):
+    planner, keys = newcomer, newcomer.page.keyboard
+    planner.open_solved(fence(), "auto")
+    planner.row("Paint").click()
+    with planner.holding("**/calendars") as until_accepted:
+        planner.press("Solve")
+        until_accepted()
+        planner.type(planner.field("Target date"), "20-11-23")
+    planner.solved()
+    keys.type("27\n")
+    expect(planner.changes).to_have_text("1 change waits: Paint due 23 Nov 2027")
+
+
 def test_two_tabs_on_one_version_keep_each_others_edits(planner, newcomer):
     planner.open_solved(fence(), "auto")
     other = newcomer

@@ -144,6 +144,7 @@ def test_a_double_click_or_a_second_enter_makes_one_job(newcomer):
         expect(page.locator("#solve")).to_be_enabled()
         assert len(planner.jobs) == before + 1
 
+    expect(planner.answer).to_have_attribute("aria-busy", "false")
     with planner.holding("**/calendars") as until_accepted:
         page.locator("#solve").press("Enter")
         until_accepted()
@@ -208,14 +209,14 @@ def test_a_refusal_names_tasks_and_resources_that_share_ids(planner):
 @pytest.mark.parametrize(
     ("crew", "dig", "words"),
     [
-        ({}, {"fixed_start": 1}, "from Dig, which is pinned to 2 Mar 2027, to"),
+        ({}, {"fixed_start": 1}, "Dig(, which)? is pinned to 2 Mar 2027"),
         ({"capacity": 2}, {}, "to Pour, which more resources would not shorten."),
-        ({}, {"deadline": 2}, "1 waits for Crew."),
-        ({"capacity": 2}, {"release": 5}, "which may not start before 8 Mar 2027"),
+        ({}, {"deadline": 2}, "and 1 of them waits for Crew."),
+        ({"capacity": 2}, {"release": 5}, "may not start before 8 Mar 2027"),
         (
             {"capacity": 2, "availability": [{"start": 0, "finish": 3, "capacity": 0}]},
             {},
-            "Dig, which waits until 4 Mar 2027 for Crew",
+            "Dig(, which)? waits until 4 Mar 2027 for Crew",
         ),
     ],
 )
@@ -225,10 +226,25 @@ def test_one_sentence_says_why_the_plan_ends_when_it_does(planner, crew, dig, wo
     project["tasks"][0] |= dig
     chain = planner.open_solved(project, "auto")["critical_chain"]
     reason = planner.page.locator("#reason")
-    expect(reason).to_contain_text(words)
+    expect(reason).to_contain_text(re.compile(words))
     expect(planner.page.locator("#more-time")).to_be_hidden()
     planner.press(f"a chain of {len(chain)} tasks")
     expect(planner.rows).to_have_count(len(chain))
+
+
+def test_a_chain_that_goes_on_through_a_date_names_that_date(newcomer, service):
+    project = fence()
+    project["tasks"][1]["release"] = 5
+    project["tasks"][2]["predecessors"] = ["2"]
+    job = service.finished(service.submit(project))
+    job["result"]["critical_chain"] = ["1", "2", "3"]
+    newcomer.page.route(f"**/jobs/{job['id']}", lambda route: route.fulfill(json=job))
+    newcomer.go_to(job["id"])
+    expect(newcomer.page.locator("#reason")).to_have_text(
+        "The end is set by a chain of 3 tasks from Dig to Paint, "
+        "in which Pour may not start before 8 Mar 2027."
+    )
+    expect(newcomer.tasks.locator(".links.handover")).to_have_attribute("d", "")
 
 
 def open_cut_short(planner, found_at, objective="makespan", **result):
