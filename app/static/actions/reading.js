@@ -39,7 +39,7 @@ function projectIn(bytes) {
   }
 }
 
-/** `file` has a `name`, its `bytes` and whether it `hasOptions`. Resolves to whether it was read. */
+/** `file` has a `name`, `bytes` and whether it `hasOptions`. Resolves to whether it was read. */
 async function read(file, options, signal) {
   try {
     const answer = await importProject(file.bytes, optionsQuery(options), signal);

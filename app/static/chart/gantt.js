@@ -6,9 +6,11 @@ import { chosenFilter, clearFilter, resetFilter } from "./filter.js";
 import { drawAxis, ticksOf } from "./axis.js";
 import { showChartControls } from "./controls.js";
 import { drawRows } from "./drawing.js";
+import { foldable, Folds } from "./folds.js";
 import { Loads } from "./loads.js";
 import { Pane } from "./pane.js";
 import { startOf } from "./pinning.js";
+import { Places } from "./places.js";
 import { listRows } from "./rows.js";
 import { Scale } from "./scale.js";
 import { showDetails } from "./task-details.js";
@@ -36,12 +38,8 @@ export class Gantt {
   /** While a bar is dragged, its task and the time at which it would start. */
   dragged = null;
   selected = NONE;
-  #folded = new Set();
-  // A filter is to show its tasks, so it starts with nothing folded.
-  #foldedInFilter = new Set();
-  /** By listing, where it was scrolled to and what was selected when it was left. */
-  #places = new Map();
-  #listing = null;
+  #folds = new Folds();
+  #places = new Places();
   #zoom = 1;
   #end = 0;
 
@@ -81,9 +79,8 @@ export class Gantt {
 
   #reset(plan) {
     this.selected = NONE;
-    this.#folded.clear();
-    this.#places.clear();
-    this.#listing = null;
+    this.#folds = new Folds();
+    this.#places = new Places();
     this.#zoom = 1;
     byId("find").value = "";
     byId("view").value = "outline";
@@ -93,7 +90,7 @@ export class Gantt {
   }
 
   get folded() {
-    return this.filter.isSet ? this.#foldedInFilter : this.#folded;
+    return this.filter.isSet ? this.#folds.inFilter : this.#folds.inPlan;
   }
 
   /** Whether a task, or one field of it, is no longer as the schedule on show had it. */
@@ -113,27 +110,19 @@ export class Gantt {
     const [view, query] = [byId("view").value, byId("find").value.trim().toLowerCase()];
     this.baseline = (this.schedule && this.run[byId("old-bars").value]) || null;
     this.filter = chosenFilter(this.plan);
-    const left = this.#listing;
-    this.#listing = { key: JSON.stringify([view, this.filter.query, query]), query };
-    const isAnother = left && left.key !== this.#listing.key;
-    if (isAnother && !left.query)
-      this.#places.set(left.key, { top: this.pane.element.scrollTop, selected: this.selected });
-    if (isAnother) this.#foldedInFilter.clear();
-    const place = isAnother ? this.#places.get(this.#listing.key) : null;
-    // A task that was picked from a search is where the planner wants to be after it.
-    const isPicked =
-      isAnother && left.query && !query && ![NONE, place?.selected].includes(this.selected);
-    if (isPicked) this.#unfoldAbove(this.selected);
+    const { element } = this.pane;
+    const here = { top: element.scrollTop, selected: this.selected };
+    const place = this.#places.turnTo({ view, filter: this.filter, query }, here);
+    if (place) this.#folds.inFilter.clear();
+    if (place?.isPicked) this.#folds.reveal(this.plan, this.selected);
 
     this.listed = listRows(this, { view, query });
-    this.pane.element.ariaRowCount = this.listed.rows.length + 1;
+    element.ariaRowCount = this.listed.rows.length + 1;
     showChartControls(this);
     this.#showDetails();
-    if (isAnother) {
-      const { height } = this.#measure().view;
-      const centred = this.selectedRow * ROW_HEIGHT - height / 2;
-      this.pane.element.scrollTop =
-        isPicked && this.selectedRow !== NONE ? centred : (place?.top ?? 0);
+    if (place) {
+      const centred = this.selectedRow * ROW_HEIGHT - this.#measure().view.height / 2;
+      element.scrollTop = place.isPicked && this.selectedRow !== NONE ? centred : place.top;
     }
     this.redraw();
   }
@@ -209,28 +198,16 @@ export class Gantt {
     if (this.listed.rowOf[task] === NONE) {
       byId("find").value = "";
       byId("view").value = "outline";
-      this.#unfoldAbove(task);
+      this.#folds.reveal(this.plan, task);
       this.relist();
       if (this.listed.rowOf[task] === NONE) clearFilter();
     }
     this.select(task);
   }
 
-  #unfoldAbove(task) {
-    for (let up = this.plan.parent[task]; up !== NONE; up = this.plan.parent[up]) {
-      this.#folded.delete(up);
-      this.#foldedInFilter.delete(up);
-    }
-  }
-
-  /** A summary of the whole plan stays open, or one row would be all that is left. */
   foldAll(folded) {
-    const { plan } = this;
     this.folded.clear();
-    if (folded) for (const summary of plan.summariesUpwards) this.folded.add(summary);
-    for (let level = plan.roots; level.length === 1; level = plan.children[level[0]])
-      if (plan.children[level[0]].some((child) => plan.kind(child) === "summary"))
-        this.folded.delete(level[0]);
+    if (folded) for (const summary of foldable(this.plan)) this.folded.add(summary);
     this.relist();
     if (this.selectedRow !== NONE) this.#scrollToSelected();
   }
