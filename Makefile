@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint install kernels checked-test fresh-install constraints
+.PHONY: run test lint lint-python lint-page install kernels checked-test fresh-install constraints
 
 run: $(VENV)/.run
 	$(BIN)/leveller serve $(ARGS)
@@ -12,7 +12,16 @@ run: $(VENV)/.run
 test: kernels
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
-lint: install
+lint: lint-python lint-page
+
+lint-page: node_modules/.package-lock.json
+	npm run --silent lint
+
+# Biome, and axe for the page's tests.
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --silent --no-audit --no-fund
+
+lint-python: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

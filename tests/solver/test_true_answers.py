@@ -97,6 +97,18 @@ def test_a_day_off_on_nights_says_which_hours_it_stands_for():
     assert "ends at 06:00 on 2027-03-02" in solve(project, QUICK).warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("hours_per_day", "end"), [(8, "2001-01-08T12:00"), (6, "2001-01-08T11:00")]
+)
+def test_a_list_without_dates_keeps_its_days_in_every_export(hours_per_day, end):
+    data = (FOLDER / "half-day.csv").read_bytes()
+    project = import_project(data, hours_per_day=hours_per_day).project
+    result = solve(project, QUICK)
+    assert f"<Finish>{end}".encode() in leveller.export(project, result, "mspdi")
+    assert b"5.5 working days" in leveller.export(project, result, "svg")
+    assert b"Duration (hours)" in leveller.export(project, result, "csv")
+
+
 def test_a_plan_with_one_date_ends_with_all_of_its_tasks():
     data = (FOLDER / "first-task-dated.csv").read_bytes()
     result = solve(import_project(data, date_order="dmy").project, QUICK)

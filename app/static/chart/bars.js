@@ -50,7 +50,7 @@ function drawTask(schedule, task, scale, y) {
   }
   const deadline = schedule.timeline.deadlines[task];
   if (deadline !== null) {
-    const x = scale.place(clock.position(clock.finishMoment(deadline)));
+    const x = scale.place(clock.position(clock.finishMoment(Math.max(0, deadline))));
     const d = `M${x - 5} ${y - 10}h10l-5 7z`;
     shapes.push(svg("path", { class: `deadline${late}`, d }));
   }

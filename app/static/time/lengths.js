@@ -26,11 +26,16 @@ function usualDay({ hours = [], workdays = WEEKDAYS.slice(0, 5) }) {
   return [...alike].sort((a, b) => b[1].length - a[1].length)[0][0];
 }
 
+// The import of a list without dates notes what its times count.
+const notedUnit = ({ time_unit: unit }) => Object.keys(BRIEF).find((each) => each === unit) ?? null;
+const notedDay = ({ hours_per_day: hours }) =>
+  typeof hours === "number" && hours >= 1 && hours <= 24 ? Math.round(60 * hours) : OFFICE_DAY;
+
 /** Each method takes the ids of the calendars in which the units count, if not the project's. */
 export class Lengths {
-  constructor({ calendar, calendars = [] }) {
-    this.unit = calendar ? (calendar.unit ?? "day") : null;
-    this.usualDay = calendar && usualDay(calendar);
+  constructor({ calendar, calendars = [], metadata = {} }) {
+    this.unit = calendar ? (calendar.unit ?? "day") : notedUnit(metadata);
+    this.usualDay = calendar ? usualDay(calendar) : notedDay(metadata);
     this.usualDays = new Map(calendars.map((each) => [each.id, usualDay(each)]));
   }
 
@@ -39,7 +44,7 @@ export class Lengths {
     return days.length ? Math.min(...days) : this.usualDay;
   }
 
-  /** Without a calendar, a unit stands in for a day. */
+  /** Where the unit is not known, it stands in for a day. */
   unitsPerDay(calendars = []) {
     if (!this.unit || this.unit === "day") return 1;
     return this.#dayMinutes(calendars) / UNIT_MINUTES[this.unit];

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.app.static.planner import fence, hard_project
+from tests.solver.wrong_answers import FOLDER
 
 MASONS = "ID,Name,Duration,Masons,Resources\n1,Dig,3,2,Van\n2,Pour,2,2,Van\n"
 GUESSED = "ID,Name,Duration,Resources\n1,Dig,3d,Crew\n2,Pour,2d,Mixer\n"
@@ -301,3 +302,20 @@ def test_a_first_spreadsheet_is_shown_a_short_path(newcomer):
     assert planner.run("These are right")["result"]["makespan"] == 5
     for control in later[1:]:
         expect(page.locator(control)).to_be_visible()
+
+
+def test_a_list_without_dates_is_shown_in_days(planner):
+    planner.choose((FOLDER / "half-day.csv").read_text(), "half-day.csv")
+    for name in ("Ann", "Bob"):
+        planner.set_capacity(name, "2")
+    planner.run("Solve")
+    expect(planner.page.locator("#figures")).to_contain_text("5.5 working days")
+    expect(planner.row("Inspect")).to_contain_text("4 h")
+    expect(planner.page.locator("body")).not_to_contain_text("44 units")
+
+
+def test_a_deadline_before_the_start_is_late_from_its_date(planner):
+    project = fence()
+    project["tasks"][0]["deadline"] = "2027-02-19"
+    planner.open_solved(project)
+    expect(planner.page.locator("main")).to_contain_text("7 working days")
