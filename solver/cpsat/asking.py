@@ -17,6 +17,8 @@ Status = Literal["optimal", "infeasible", "open", "too_large", "failed"]
 # and without presolve so can ten workers or more (5295).
 PRESOLVE = False
 MAX_WORKERS = 8
+# Without presolve, its local searches crash on a resource whose tasks are all fixed.
+_NO_LOCAL_SEARCH = 'ignore_subsolvers:"fj*" ignore_subsolvers:"ls*"'
 
 # Measured on proofs of j30 and DSLIB: the LP and probing cost more than they save, and
 # without choices our cliques serve better than those within one resource.
@@ -74,7 +76,7 @@ def run_model(
     )
     return (runner.run if is_small else child_process.run)(
         model,
-        f"{_parameters_for(formulation.problem)} "
+        f"{_parameters_for(formulation.problem)} {_NO_LOCAL_SEARCH} "
         f"cp_model_presolve:{str(PRESOLVE).lower()} "
         f"num_workers:{min(effort.workers, MAX_WORKERS)} "
         f"random_seed:{effort.seed % 2**31} max_deterministic_time:{effort.work}",

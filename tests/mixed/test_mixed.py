@@ -27,6 +27,8 @@ from worker.schema import migrate
 from worker.service import JobService
 from worker.settings import Settings
 
+# CP-SAT once crashed on this one, with several workers.
+HARD_SEEDS = [10197]
 SEEDS = range(int(os.environ.get("LEVELLER_TEST_SEEDS", 100)))
 BLOCK = 25
 PROVING = {"algorithm": "exact", "max_schedules": 200_000}
@@ -52,7 +54,7 @@ def presolved():
 @contextmanager
 def with_workers():
     # Only a time limit lets CP-SAT have several.
-    yield {"algorithm": "exact", "time_limit": 600, "threads": 3}
+    yield {"algorithm": "exact", "time_limit": 600, "threads": 12}
 
 
 class Trial:
@@ -241,3 +243,8 @@ def test_every_claim_is_true(jobs, errors, first):
         except Exception as error:
             error.add_note(f"The seed is {seed}.")
             raise
+
+
+@pytest.mark.parametrize("seed", HARD_SEEDS)
+def test_a_case_that_once_failed(jobs, seed):
+    check_seed(seed, jobs)
