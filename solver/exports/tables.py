@@ -266,12 +266,14 @@ class _Tables:
                 self._calendar(resource.calendar),
                 _limit(resource.capacity) if resource.capacity_guessed else None,
                 resource.unit_cost if has_costs else None,
+                resource.max_added,
                 self._lists.skills(resource.skills),
                 None if resource.renewable else "No",
             ]
             for resource in self.plan.project.resources
         ]
-        optional = ["Calendar", "Guessed capacity", "Unit cost", "Skills", "Renewable"]
+        optional = ["Calendar", "Guessed capacity", "Unit cost", "Max added"]
+        optional += ["Skills", "Renewable"]
         header = ["ID", "Name", "Capacity", *optional]
         return ExportSheet("Resources", header, rows).without_empty(*optional)
 

@@ -171,6 +171,8 @@ class _Comparison:
             note_unwritten(self.notes, "calendar", place)
         if resource.unit_cost != data["unit_cost"]:
             self.notes.add("Unit costs do not go into the file", place)
+        if resource.max_added is not None:
+            self.notes.add("A max_added does not go into the file", place)
         if (resource.name or resource.id) != (data["name"] or own.id):
             self.notes.add("Names and ids stay as they are in the file", place)
 

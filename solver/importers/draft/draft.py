@@ -150,6 +150,7 @@ class DraftResource:
     unlimited: bool = False
     is_guessed: bool = False
     unit_cost: float = 1
+    max_added: float | None = None
     renewable: bool = True
     skills: list[str] | None = None
     calendar: str | None = None

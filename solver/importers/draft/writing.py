@@ -232,6 +232,7 @@ class ProjectWriter:
                 for period in resource.periods
             ],
             "metadata": resource.metadata,
+            **({} if resource.max_added is None else {"max_added": resource.max_added}),
             **({"skills": resource.skills} if resource.skills else {}),
             **({} if resource.renewable else {"renewable": False}),
         }

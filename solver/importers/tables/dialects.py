@@ -13,7 +13,7 @@ Dialect = Literal["asana", "ganttproject"]
 
 _OUR_FIELDS = (
     *("calendar", "timing", "milestone_at", "through_time_off"),
-    *("unit_cost", "guess"),
+    *("unit_cost", "max_added", "guess"),
 )
 _RESULTS = re.compile(
     r"(slack|shift)(days|hours|minutes)?|critical|late|waitsfor|plannedstart"

@@ -121,9 +121,10 @@ RESOURCES: Headers = {
     # These two are read only where tasks have choices.
     "skills": "skills, skill",
     "renewable": "renewable",
-    # These three are read only in our own export.
+    # These four are read only in our own export.
     "calendar": "calendar",
     "unit_cost": "unit cost",
+    "max_added": "max added",
     "guess": "guessed capacity",
 }
 

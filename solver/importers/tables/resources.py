@@ -79,6 +79,8 @@ class ListResources:
             )
             if (cost := self._amount_in(row, "unit_cost")) is not None:
                 resource.unit_cost = cost
+            if (most := self._amount_in(row, "max_added")) != math.inf:
+                resource.max_added = most
         for row in table.rows:
             known = self._by_spelling.get(_spelling(row["name"]))
             if known and row["id"]:

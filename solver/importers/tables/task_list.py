@@ -230,7 +230,7 @@ class _Reader:
             texts += [
                 row[n]
                 for row in self.tables.resources.rows
-                for n in ("capacity", "unit_cost")
+                for n in ("capacity", "unit_cost", "max_added")
             ]
         return decimal_mark_of(texts)
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+import leveller
 from solver import Project, analyse, verify
 from solver.analyses import raised
 from solver.cpsat import runner
@@ -82,6 +83,15 @@ def test_no_more_is_added_than_max_added():
     answer = analyse(project, by(4), QUICK).analysis
     assert answer.added == {"vessel": 2}
     assert raised(Project(**project), answer.added).resources[1].max_added == 1
+
+
+@pytest.mark.parametrize("format", ["csv", "xlsx"])
+def test_what_may_be_hired_survives_a_spreadsheet(format):
+    data = plan("not-hired-yet")
+    data["resources"][0]["max_added"] = 0
+    project = Project(**data)
+    sheet = leveller.export(project, leveller.solve(project, QUICK), format)
+    assert leveller.import_project(sheet).project.resources == project.resources
 
 
 def test_one_more_that_meets_a_deadline_is_a_gain():
