@@ -135,6 +135,21 @@ def test_lateness_counts_from_a_deadline_before_the_start(calendar, deadline, la
     assert lateness == 1 or deadline in result.violations[0].detail
 
 
+@pytest.mark.parametrize(
+    ("rows", "days"),
+    [
+        ("a,1d,2027-03-01,2027-02-19", 6),
+        ("a,4h,2027-03-01,2027-02-19", 5.5),
+        ("a,1d,2027-03-01,2027-02-19\nb,1ed,2027-03-01,", 10),
+    ],
+)
+def test_a_list_keeps_such_a_deadline(rows, days):
+    project = import_project(f"Name,Duration,Start,Deadline\n{rows}".encode()).project
+    assert project.tasks[0].deadline[:10] == "2027-02-19"
+    units = 1 if project.calendar.unit == "day" else 8
+    assert solve(project, QUICK).lateness == days * units
+
+
 @pytest.mark.parametrize("format", ["csv", "mspdi"])
 def test_such_a_deadline_is_exported_with_its_date(format):
     project = {

@@ -1,6 +1,7 @@
 """The model's own analysis of a draft, by position in its tasks."""
 
 from dataclasses import asdict
+from datetime import date
 from typing import Any, TypeVar
 
 from solver.importers.draft.draft import Draft, DraftTask, Time
@@ -31,6 +32,12 @@ def calendars_of(draft: Draft, unit: str) -> dict[str, Any]:
         "calendar": parse(Calendar, own),
         "calendars": [parse(NamedCalendar, each) for each in further],
     }
+
+
+def date_before_start(calendar: Calendar, time: int) -> str | None:
+    """Of a deadline that lies so many units before 0."""
+    past = calendar.model_copy(update={"start": date.min}).scale
+    return past.to_date(past.to_time(str(calendar.start)) + time, finish=True)
 
 
 def network_of(draft: Draft) -> Network:

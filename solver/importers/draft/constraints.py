@@ -2,7 +2,12 @@
 
 from collections.abc import Callable
 
-from solver.importers.draft.analysis import calendars_of, time_at, timing_of
+from solver.importers.draft.analysis import (
+    calendars_of,
+    date_before_start,
+    time_at,
+    timing_of,
+)
 from solver.importers.draft.draft import Draft, Period, Time
 from solver.importers.outcome import Notes
 from solver.model.calendar import Calendar
@@ -30,6 +35,8 @@ def date_numbers(draft: Draft) -> None:
         if isinstance(time, str):
             return time
         text = scale.to_date(time, finish=finish)
+        if finish and time < 0:
+            text = date_before_start(calendar, time)
         if text is None:
             raise refusal("The plan has a date past the year 9999.")
         return str(text[:16])

@@ -99,7 +99,7 @@ class DraftTask:
 
     def not_after(self, finish: Time) -> None:
         if self.deadline is None or is_later(self.deadline, finish):
-            self.deadline = finish if is_later(finish, 0) else 0
+            self.deadline = finish
 
     def constrain(self, kind: str, time: Time | None, notes: Notes) -> None:
         """Applies a date constraint, given by its name in MPXJ."""

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from datetime import datetime, timedelta
 from typing import Any
 
-from solver.importers.draft.analysis import calendars_of
+from solver.importers.draft.analysis import calendars_of, date_before_start
 from solver.importers.draft.clock import OFFICE_HOURS, minutes_in
 from solver.importers.draft.draft import (
     Draft,
@@ -163,6 +163,8 @@ class ProjectWriter:
     def _dated(self, time: int, *, finish: bool) -> Time:
         if (calendar := self._calendars["calendar"]) is None:
             return time
+        if time < 0:
+            return (date_before_start(calendar, time) or "")[:16] or 0
         text: str | None = calendar.scale.to_date(time, finish=finish)
         if text and calendar.to_time(text, finish=finish) == time:
             return text[:16]
