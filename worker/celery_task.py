@@ -15,15 +15,18 @@ from celery import current_app, shared_task, signals
 
 from worker.broker import TASK, Broker
 from worker.database import Database
+from worker.hangup import ignore_hangup
 from worker.logs import configure_logging
 from worker.runner import prepare, run_next_job
 from worker.settings import Settings
 
 
 def _on_child_start(**_: object) -> None:
+    ignore_hangup()
     # An exiting child waits until its parent has read each of its results, for 300
     # tenths of a second. But a parent that shuts down forgets a task whose start it
     # has not heard of, and never reads that result. Ours are of no use to it anyway.
+    # billiard documents no setting for this. If the name goes, that wait comes back.
     billiard.pool.GUARANTEE_MESSAGE_CONSUMPTION_RETRY_LIMIT = 5
     if billiard.get_start_method() != "fork":
         configure_logging(current_app.conf.leveller_settings)
@@ -48,7 +51,7 @@ def _on_message(_job_id: str | None = None) -> None:
         with suppress(Exception):
             if status == "queued":
                 broker.publish()
-            elif settings.max_running_jobs and not stopping():
+            elif status and settings.max_running_jobs and not stopping():
                 # The messages of jobs that the cap held back were used up in vain.
                 broker.replenish(database, settings.max_running_jobs)
     finally:

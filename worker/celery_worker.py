@@ -6,11 +6,12 @@ import signal
 import time
 import warnings
 
-from billiard.sharedctypes import RawValue
-from celery import signals
+import billiard
+from celery import bootsteps, signals
 
 from worker.broker import celery_app
 from worker.errors import DatabaseUnavailable
+from worker.hangup import handle_hangup
 from worker.schema import migrate
 from worker.settings import Settings
 
@@ -21,6 +22,16 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _CHILD_START_TIMEOUT = 600
 
 
+class _TakeOverHangup(bootsteps.StartStopStep):  # type: ignore[misc]
+    """Steps start just after Celery has set its own handlers.
+
+    On SIGHUP, Celery's would wait for the running jobs and then restart the worker.
+    """
+
+    def start(self, _worker: object) -> None:
+        handle_hangup()
+
+
 def run_worker(settings: Settings) -> int:
     """Solve jobs until SIGTERM or Ctrl-C, and give the exit code."""
     app = celery_app(settings)
@@ -28,6 +39,7 @@ def run_worker(settings: Settings) -> int:
         # Until Celery takes over there is no job to save, and an exception raised
         # inside the compiler can get lost.
         signal.signal(number, lambda *_: os._exit(0))
+    handle_hangup()
 
     from worker.runner import prepare  # Slow, so the handlers are set first.
 
@@ -37,7 +49,7 @@ def run_worker(settings: Settings) -> int:
 
     # Celery does not tell its children of a shutdown. Unlike an Event, a shared byte
     # has no lock for a killed child to take with it.
-    stopping = RawValue("b", 0)
+    stopping = billiard.RawValue("b", 0)
     app.conf.update(
         imports=["worker.celery_task"],
         leveller_settings=settings,
@@ -51,6 +63,7 @@ def run_worker(settings: Settings) -> int:
     def on_ready(**_: object) -> None:
         log.info("Worker ready")
 
+    app.steps["worker"].add(_TakeOverHangup)
     signals.worker_shutting_down.connect(on_shutdown, weak=False)
     signals.worker_ready.connect(on_ready, weak=False)
     # Celery warns about tasks with late acknowledgement, and we have none.

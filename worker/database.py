@@ -3,12 +3,13 @@
 import sqlite3
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Any, TypeVar, TypeVarTuple
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import TypeVar, TypeVarTuple
 
-from sqlalchemy import Connection, Engine, create_engine, event, exc
+from sqlalchemy import Connection, Engine, create_engine, exc
 
-from worker.errors import DatabaseUnavailable, OldSqlite
+from worker import sqlite
+from worker.errors import DatabaseUnavailable
 from worker.settings import Settings
 
 Answer = TypeVar("Answer")
@@ -29,6 +30,7 @@ _REASONS = {
     "QueuePool": "is busy",
     "is full": "has no space left",
     "No space": "has no space left",
+    "disk I/O error": "cannot use its disk, which may be full",
     "read-only": "is read-only",
     "readonly": "is read-only",
     "unable to open": "file cannot be opened",
@@ -56,17 +58,17 @@ class Database:
             pool_use_lifo=True,
         )
         self._writer: AbstractContextManager[object] = nullcontext()
+        self._file: str | None = None
         if self.engine.name == "sqlite":
-            if sqlite3.sqlite_version_info < (3, 35):  # The first with RETURNING.
-                raise OldSqlite(sqlite3.sqlite_version)
-            event.listen(self.engine, "connect", _configure_sqlite)
+            sqlite.configure(self.engine, ANSWER_TIMEOUT)
+            self._file = self.engine.url.database
             self._begin = "BEGIN IMMEDIATE"
             # SQLite's own wait for its one write lock sleeps, and is not fair.
             self._writer = threading.Lock()
         else:
-            from worker.postgres import connect_with_timeouts
+            from worker import postgres
 
-            connect_with_timeouts(self.engine, CONNECT_TIMEOUT, answer_timeout)
+            postgres.configure(self.engine, CONNECT_TIMEOUT, answer_timeout)
             # A process that freezes in a transaction must not keep its locks.
             patience = round(1000 * max(settings.heartbeat_timeout, 5))
             self._begin = (
@@ -93,7 +95,32 @@ class Database:
 
         After `DatabaseUnavailable` it may or may not have been committed.
         """
-        with _plain_errors(), self.engine.connect() as connection, self._writer:
+        with _plain_errors():
+            try:
+                return self._transact(change, *arguments)
+            except exc.DBAPIError as error:
+                if not self._is_worth_repeating(error):
+                    raise
+            return self._transact(change, *arguments)
+
+    def keep_reserve(self) -> None:
+        """Only SQLite's disk can be reached from here."""
+        if self._file is not None:
+            sqlite.keep_reserve(self._file)
+
+    def make_room(self) -> None:
+        """On a full disk, give up the reserve so that jobs can be deleted."""
+        if self._file is not None and sqlite.is_nearly_full(self._file):
+            sqlite.release_reserve(self._file)
+            self._restart_log()
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def _transact(
+        self, change: Callable[[Connection, *Arguments], Answer], *arguments: *Arguments
+    ) -> Answer:
+        with self.engine.connect() as connection, self._writer:
             try:
                 connection.exec_driver_sql(self._begin)
             except exc.DBAPIError as error:
@@ -108,8 +135,17 @@ class Database:
                 raise
             return answer
 
-    def close(self) -> None:
-        self.engine.dispose()
+    def _is_worth_repeating(self, error: exc.DBAPIError) -> bool:
+        """Whether the change was rolled back for a cause that may have gone."""
+        if getattr(error.orig, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL:
+            self._restart_log()
+            return True
+        # The read-only connections have been dropped, and a new one may be writable.
+        return getattr(error.orig, "sqlstate", None) == _READ_ONLY
+
+    def _restart_log(self) -> None:
+        with suppress(DatabaseUnavailable), self._writer:
+            self.read(sqlite.restart_log)
 
 
 def _raise_unless_stale(error: exc.DBAPIError) -> None:
@@ -135,11 +171,3 @@ def _plain_errors() -> Iterator[None]:
         known = (why for words, why in _REASONS.items() if words in str(cause))
         reason = next(known, "is unreachable")
         raise DatabaseUnavailable(f"The database {reason}.") from error
-
-
-def _configure_sqlite(connection: sqlite3.Connection, _: Any) -> None:
-    connection.execute(f"PRAGMA busy_timeout = {round(1000 * ANSWER_TIMEOUT)}")
-    connection.execute("PRAGMA journal_mode = WAL")
-    # A job that was accepted must outlive a power cut.
-    connection.execute("PRAGMA synchronous = FULL")
-    connection.execute("PRAGMA foreign_keys = ON")

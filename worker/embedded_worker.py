@@ -10,6 +10,7 @@ from threading import Event, Thread
 from worker import turns
 from worker.database import Database
 from worker.errors import DatabaseUnavailable
+from worker.hangup import ignore_hangup
 from worker.logs import configure_logging
 from worker.settings import Settings
 
@@ -52,6 +53,7 @@ def main() -> None:
     inbox = Inbox()
     signal.signal(signal.SIGTERM, inbox.stop)
     signal.signal(signal.SIGINT, inbox.stop)
+    ignore_hangup()
     if sys.platform != "win32":
         # Outside the terminal's foreground group, logging could suspend us.
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)

@@ -25,6 +25,14 @@ class QueueFull(JobError):
         super().__init__(f"The queue is at its limit of {limit} waiting jobs.")
 
 
+class StorageFull(JobError):
+    def __init__(self, megabytes: int) -> None:
+        super().__init__(
+            f"The stored jobs have reached this service's limit of {megabytes:,} MB "
+            "(LEVELLER_MAX_STORED_MEGABYTES). Delete some to make room."
+        )
+
+
 class DatabaseUnavailable(JobError):
     """The database is down, busy or not migrated. The call is worth repeating."""
 

@@ -3,8 +3,10 @@
 import hashlib
 import json
 from dataclasses import dataclass
+from datetime import datetime
 
 from worker.records import StoredSource
+from worker.release import RELEASE
 
 
 def digest(text: str) -> str:
@@ -31,6 +33,13 @@ class NewJob:
     def request_digest(self) -> str | None:
         return None if self.request is None else digest(self.project + self.request)
 
+    @property
+    def size(self) -> int:
+        """About the bytes that it takes to store."""
+        source = self.source.content if self.source else None
+        parts = (self.project, self.initial_schedule, self.warnings, source)
+        return sum(len(part) for part in parts if part)
+
     def repeats(self, project: str, request_digest: str) -> bool:
         """Whether a stored job came from the same request.
 
@@ -54,6 +63,14 @@ class Lease:
 
 
 @dataclass(frozen=True)
+class Heartbeat:
+    """A running job's last sign of life."""
+
+    lease: Lease
+    at: datetime
+
+
+@dataclass(frozen=True)
 class Claim:
     """A lease, with the job's input and whatever earlier attempts stored."""
 
@@ -66,6 +83,12 @@ class Claim:
     trace: list[str]
     analysis_request: str | None = None
     analysis: str | None = None
+    written_by: str | None = None
+
+    @property
+    def is_from_another_release(self) -> bool:
+        """Releases that left no name are older, and every later one reads them."""
+        return self.written_by not in (None, RELEASE)
 
 
 @dataclass(frozen=True)

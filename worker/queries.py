@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlalchemy import Connection, bindparam, func, select
 
 from worker.errors import InvalidCursor, JobNotFound
-from worker.payloads import Claim, Lease
+from worker.payloads import Claim, Heartbeat, Lease
 from worker.records import (
     FINAL_STATUSES,
     STATUSES,
@@ -17,7 +17,17 @@ from worker.records import (
     Status,
     join_result,
 )
-from worker.tables import Now, analyses, imports, inputs, jobs, schedules, trace_points
+from worker.storage import stored_bytes
+from worker.tables import (
+    Now,
+    analyses,
+    declines,
+    imports,
+    inputs,
+    jobs,
+    schedules,
+    trace_points,
+)
 
 # Drivers limit the parameters of one statement.
 _MAX_IDS = 500
@@ -141,6 +151,7 @@ def claimed(connection: Connection, lease: Lease) -> Claim | None:
         trace=trace,
         analysis_request=job.analysis_request,
         analysis=job.answer,
+        written_by=job.written_by,
     )
 
 
@@ -153,9 +164,10 @@ def unfinished(connection: Connection, ids: list[str]) -> set[str]:
     return found
 
 
-def probe(connection: Connection) -> None:
-    """Fails unless the tables are there."""
-    connection.execute(select(jobs.c.number).limit(1)).all()
+def heartbeats(connection: Connection) -> list[Heartbeat]:
+    latest = select(jobs.c.id, jobs.c.attempt, jobs.c.heartbeat_at)
+    rows = connection.execute(latest.where(jobs.c.status == "running"))
+    return [Heartbeat(Lease(row.id, row.attempt), row.heartbeat_at) for row in rows]
 
 
 def clock(connection: Connection) -> datetime:
@@ -165,7 +177,15 @@ def clock(connection: Connection) -> datetime:
 def counts(connection: Connection) -> Counts:
     by_status = select(jobs.c.status, func.count()).group_by(jobs.c.status)
     found = {row[0]: row[1] for row in connection.execute(by_status)}
-    oldest = select(Now(), jobs.c.created_at).where(_QUEUED).order_by(jobs.c.number)
-    row = connection.execute(oldest.limit(1)).first()
-    waited = max((row[0] - row[1]).total_seconds(), 0.0) if row else 0.0
-    return Counts({status: found.get(status, 0) for status in STATUSES}, waited)
+    queue = select(Now(), jobs.c.created_at, jobs.c.id).where(_QUEUED)
+    oldest = connection.execute(queue.order_by(jobs.c.number).limit(1)).first()
+    waited = (oldest[0] - oldest.created_at).total_seconds() if oldest else 0.0
+    marked = jobs.c.id.in_(select(declines.c.job_id))
+    declined = select(func.count()).where(_QUEUED, marked)
+    return Counts(
+        jobs={status: found.get(status, 0) for status in STATUSES},
+        oldest_queued_id=oldest.id if oldest else None,
+        oldest_queued_seconds=max(waited, 0.0),
+        declined=connection.execute(declined).scalar_one(),
+        stored_bytes=stored_bytes(connection),
+    )

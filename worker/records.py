@@ -87,4 +87,8 @@ class JobPage:
 @dataclass(frozen=True)
 class Counts:
     jobs: dict[Status, int]
+    oldest_queued_id: str | None
     oldest_queued_seconds: float
+    # Queued jobs that some worker could not read.
+    declined: int
+    stored_bytes: int

@@ -1,19 +1,17 @@
 """Runs one attempt at one job. Embedded and Celery workers both come here."""
 
 import gc
-import json
 import logging
 import time
 from collections.abc import Callable
 from typing import Any
 
-from solver import Options, Project, is_compiled, warm_up
+from solver import is_compiled, warm_up
 from worker import queries, transitions
 from worker.database import Database
 from worker.errors import DatabaseUnavailable
-from worker.limits import default_threads
 from worker.payloads import Claim
-from worker.progress import AnalysisProgress, ScheduleProgress
+from worker.reading import REFUSALS, read_job
 from worker.recorder import Ending, Recorder
 from worker.records import Status
 from worker.settings import Settings
@@ -50,15 +48,21 @@ def run_next_job(
         return None
     fields = {"job_id": claim.lease.job_id, "attempt": claim.lease.attempt}
     log.info("Job started", extra=fields)
-    recorder = Recorder(database, claim, settings.heartbeat_interval)
+    recorder = Recorder(database, claim, settings.heartbeat_interval, stopping)
     try:
         ending = _search(claim, settings, recorder, stopping)
     except _Abandoned:
         ending = Ending("cancelled", recorder.latest)
     except Exception as error:
-        log.exception("The solver failed", extra=fields)
-        ending = Ending("failed", recorder.latest, _explain(error))
-    status = recorder.settle(ending, stopping)
+        is_refused = isinstance(error, REFUSALS) and recorder.latest is None
+        if is_refused and claim.is_from_another_release:
+            cause = {"cause": str(error)[:300]}
+            log.warning("Job left to another release's workers", extra=fields | cause)
+            ending = Ending("queued", None, declined=True)
+        else:
+            log.exception("The solver failed", extra=fields)
+            ending = Ending("failed", recorder.latest, _explain(error))
+    status = recorder.settle(ending)
     if status is not None:
         event = "Job requeued" if status == "queued" else "Job finished"
         log.info(event, extra=fields | {"status": status})
@@ -68,7 +72,7 @@ def run_next_job(
 def _claim(
     settings: Settings, database: Database, stopping: Callable[[], bool]
 ) -> Claim | None:
-    lease = None
+    lease, reported = None, False
     # Waiting here keeps an outage from draining the queue of its messages.
     while not stopping():
         try:
@@ -76,7 +80,10 @@ def _claim(
                 transitions.claim, settings.max_running_jobs
             )
             return database.read(queries.claimed, lease) if lease else None
-        except DatabaseUnavailable:
+        except DatabaseUnavailable as error:
+            if not reported:
+                log.warning("Cannot take a job for now", extra=error.log_fields)
+            reported = True
             time.sleep(0.5)
     return None
 
@@ -84,14 +91,7 @@ def _claim(
 def _search(
     claim: Claim, settings: Settings, recorder: Recorder, stopping: Callable[[], bool]
 ) -> Ending:
-    options = Options.model_validate(
-        json.loads(claim.options) | json.loads(claim.initial_schedule or "{}")
-    )
-    if options.threads is None:
-        options = options.model_copy(update={"threads": default_threads(settings)})
-    project = Project.model_validate(json.loads(claim.project))
-    kind = ScheduleProgress if claim.analysis_request is None else AnalysisProgress
-    progress = kind(claim, project, options)
+    progress = read_job(claim, settings)
     if reason := progress.reason_not_to_resume():
         return Ending("succeeded", progress.snapshot(reason))
 

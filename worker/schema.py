@@ -25,6 +25,7 @@ def migrate(settings: Settings) -> None:
     database = Database(settings, answer_timeout=None)
     give_up = time.monotonic() + ANSWER_TIMEOUT
     try:
+        database.make_room()  # SQLite cannot even be opened on a full disk.
         while True:
             try:
                 return database.write(_upgrade)

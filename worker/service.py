@@ -10,9 +10,9 @@ from typing import Protocol
 
 from solver import Options, Project
 from solver.analyses import AnalysisRequest
-from worker import queries, transitions
+from worker import queries, storage, transitions
 from worker.database import Database
-from worker.errors import DatabaseUnavailable, JobNotFound
+from worker.errors import DatabaseUnavailable, JobNotFound, StorageFull
 from worker.limits import apply_limits
 from worker.payloads import NewJob, digest
 from worker.records import (
@@ -90,8 +90,8 @@ class JobService:
     ) -> Submission:
         """Queue a job, which is durable once this returns.
 
-        Raises `QueueFull`, `IdempotencyConflict`, or `InvalidInput` with
-        pointers under /options for a time limit or threads above the caps.
+        Raises `QueueFull`, `StorageFull`, `IdempotencyConflict`, or `InvalidInput`
+        with pointers under /options for a time limit or threads above the caps.
         """
         new_job = prepare_job(
             self.settings,
@@ -107,9 +107,7 @@ class JobService:
 
     def store(self, new_job: NewJob) -> Submission:
         """The second half of `submit`, for a job from `prepare_job`."""
-        submission = self._database.write(
-            transitions.submit, new_job, self.settings.max_queued_jobs
-        )
+        submission = self._database.write(transitions.submit, new_job, self.settings)
         if submission.created:
             log.info("Job queued", extra={"job_id": new_job.id})
             self._dispatcher.offer()
@@ -169,13 +167,22 @@ class JobService:
 
     def delete(self, job_id: str, *, owner: str = "") -> None:
         """Remove a job in any state. Its worker, if it has one, moves on."""
+        self._database.make_room()
         self._database.write(transitions.remove, _checked(job_id), owner)
         log.info("Job deleted", extra={"job_id": job_id})
 
     def checks(self) -> dict[str, str]:
-        """For each part, "ok" or what is wrong. Raises if the database is away."""
-        self._database.read(queries.probe)
-        return {"database": "ok", **self._dispatcher.checks()}
+        """For each part, "ok" or what is wrong. Raises if the database takes no job."""
+        checks = {"database": "ok"}
+        self._database.write(transitions.probe)
+        limit = self.settings.max_stored_megabytes
+        try:
+            self._database.read(storage.check_room, limit)
+        except StorageFull as error:
+            checks["storage"] = str(error)
+        else:
+            checks |= {"storage": "ok"} if limit else {}
+        return checks | self._dispatcher.checks()
 
     def counts(self) -> Counts:
         """Over all owners."""

@@ -40,6 +40,7 @@ class Settings(BaseSettings):
     max_threads: int = Field(16, ge=1, le=256)
     max_queued_jobs: int = Field(10_000, ge=1)
     max_running_jobs: int | None = Field(None, ge=1, le=10**6)
+    max_stored_megabytes: int | None = Field(None, ge=1, le=2**40)
     retention_days: float | None = Field(None, gt=0, le=36_500)
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"

@@ -1,6 +1,7 @@
 """Takes jobs from lost workers, and deletes old ones."""
 
 import logging
+import time
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from threading import Event, Thread
@@ -8,6 +9,7 @@ from threading import Event, Thread
 from worker import queries, transitions
 from worker.database import Database
 from worker.errors import DatabaseUnavailable
+from worker.payloads import Heartbeat
 from worker.schema import migrate
 from worker.settings import Settings
 
@@ -29,8 +31,8 @@ class Sweeper:
         self._stopping = Event()
         self._thread = Thread(target=self._run, name="sweeper", daemon=True)
         self._migrated = True
-        self._watching_since: datetime | None = None
-        self._last_sweep: datetime | None = None
+        self._first_seen: dict[Heartbeat, float] = {}
+        self._last_look = 0.0
 
     def start(self, *, migrated: bool) -> None:
         self._migrated = migrated
@@ -41,29 +43,45 @@ class Sweeper:
         if self._thread.is_alive():
             self._thread.join(1)
 
-    def sweep(self, now: datetime) -> None:
-        """One pass, at this time by the database's clock."""
-        timeout = timedelta(seconds=self._settings.heartbeat_timeout)
+    def recover(self, heartbeats: list[Heartbeat], now: float) -> None:
+        """Take the jobs whose last heartbeat has stayed the same for the timeout.
+
+        `now` is by a monotonic clock, since the database's may step either way.
+        """
+        timeout = self._settings.heartbeat_timeout
         # Workers cannot send heartbeats while the database is down. So after a gap in
         # the sweeps, they get a whole timeout before any is taken for lost.
-        if self._last_sweep is None or now - self._last_sweep > timeout / 2:
-            self._watching_since = now
-        self._last_sweep = now
-        if self._watching_since is not None and now - self._watching_since >= timeout:
-            self._recover(now - timeout)
-        if days := self._settings.retention_days:
-            count = self._database.write(transitions.expire, now - timedelta(days))
-            if count:
-                log.info("Old jobs deleted", extra={"count": count})
-
-    def _recover(self, silent_since: datetime) -> None:
+        known = self._first_seen if now - self._last_look <= timeout / 2 else {}
+        self._first_seen = {beat: known.get(beat, now) for beat in heartbeats}
+        self._last_look = now
+        silent = [beat for beat, at in self._first_seen.items() if now - at >= timeout]
+        if not silent:
+            return
         moved = self._database.write(
-            transitions.recover, silent_since, self._settings.max_attempts
+            transitions.recover, silent, self._settings.max_attempts
         )
         for job_id, status in moved.items():
             log.warning("Worker lost", extra={"job_id": job_id, "status": status})
             # Even if the job has ended, its owner may be below the cap again.
             self._offer()
+
+    def expire(self, now: datetime) -> None:
+        """Delete what is past its retention at this time by the database's clock."""
+        if days := self._settings.retention_days:
+            try:
+                count = self._database.write(transitions.expire, now - timedelta(days))
+            except DatabaseUnavailable:
+                self._database.make_room()  # For the next sweep.
+                raise
+            if count:
+                log.info("Old jobs deleted", extra={"count": count})
+
+    def _sweep(self) -> None:
+        self.expire(self._database.read(queries.clock))
+        # Where workers cannot write, their silence says nothing.
+        self._database.write(transitions.probe)
+        self.recover(self._database.read(queries.heartbeats), time.monotonic())
+        self._database.keep_reserve()
 
     def _run(self) -> None:
         reachable = True
@@ -72,11 +90,11 @@ class Sweeper:
                 if not self._migrated:
                     migrate(self._settings)
                     self._migrated = True
-                self.sweep(self._database.read(queries.clock))
+                self._sweep()
             except DatabaseUnavailable as error:
                 if reachable:
                     log.warning(str(error), extra=error.log_fields)
-                reachable, self._last_sweep = False, None
+                reachable, self._first_seen = False, {}
             except Exception:
                 log.exception("A sweep failed")
             else:

@@ -89,22 +89,35 @@ jobs = Table(
     Column("finished_at", Instant),
     # Null for a job that only schedules.
     Column("analysis_request", Text),
+    # The release that last wrote the job's input or result. Null before revision 0005.
+    Column("written_by", Text),
+    # Of its large texts, measured at submission and at the end of each attempt.
+    Column("stored_bytes", BigInteger),
     Index("jobs_by_id", "id", unique=True),
     Index("jobs_by_idempotency", "owner", "idempotency_digest", unique=True),
     Index("jobs_by_status", "status", "number"),
     Index("jobs_by_owner", "owner", "number"),
     Index("jobs_by_status_and_owner", "status", "owner", "number"),
     Index("jobs_by_finish", "finished_at"),
+    Index("jobs_by_size", "stored_bytes"),
     sqlite_autoincrement=True,
 )
 
 # Apart from the jobs, so that deleting one's jobs does not bring a turn forward.
 turns = Table(
-    "owner_turns",
+    "turns",
     metadata,
     Column("owner", Text, primary_key=True),
     # Counts the claims of all owners.
     Column("last_turn", BigInteger, nullable=False),
+)
+
+# The releases whose workers could not read a job, and leave it to others.
+declines = Table(
+    "job_declines",
+    metadata,
+    _job_key(),
+    Column("declined_by", Text, primary_key=True),
 )
 
 inputs = Table(

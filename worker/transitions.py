@@ -2,7 +2,7 @@
 
     queued  -> running    claim
     queued  -> cancelled  cancel
-    running -> queued     settle (a shutdown), recover (a lost worker)
+    running -> queued     settle (a shutdown), recover (a lost worker), decline
     running -> succeeded, failed, cancelled    settle, recover
 
 Nothing leaves a final state. Each function runs in one transaction.
@@ -16,28 +16,47 @@ from typing import Any
 from sqlalchemy import (
     ColumnElement,
     Connection,
+    case,
     delete,
+    false,
     func,
     insert,
     select,
     update,
 )
 
-from worker import turns
+from worker import storage, turns
 from worker.errors import IdempotencyConflict, JobNotFound, QueueFull, Superseded
-from worker.payloads import Checkpoint, Lease, NewJob
+from worker.payloads import Checkpoint, Heartbeat, Lease, NewJob
 from worker.queries import JOB_COLUMNS, LARGE_COLUMNS, WHOLE_JOBS
 from worker.records import JobRecord, Status, Submission
-from worker.tables import Now, analyses, imports, inputs, jobs, schedules, trace_points
+from worker.release import RELEASE
+from worker.settings import Settings
+from worker.tables import (
+    Now,
+    analyses,
+    declines,
+    imports,
+    inputs,
+    jobs,
+    schedules,
+    trace_points,
+)
 
-# The most jobs that one sweep changes, which keeps its locks short.
-BATCH = 500
+# The most jobs that one sweep changes. That keeps its locks short, and SQLite's log
+# within the reserve.
+BATCH = 200
 
 _SUBMISSION_LOCKS = int.from_bytes(b"lvlr")
 _CLAIM_LOCK = int.from_bytes(b"lvlclaim")
 
 
-def submit(connection: Connection, new_job: NewJob, max_queued: int) -> Submission:
+def probe(connection: Connection) -> None:
+    """Changes nothing, and fails unless jobs can be changed."""
+    connection.execute(update(jobs).where(false()).values(revision=jobs.c.revision))
+
+
+def submit(connection: Connection, new_job: NewJob, settings: Settings) -> Submission:
     owned = jobs.c.owner == new_job.owner
     # One owner's submissions take turns, as all writers do on SQLite. That makes
     # both the idempotency key and the cap exact.
@@ -56,8 +75,9 @@ def submit(connection: Connection, new_job: NewJob, max_queued: int) -> Submissi
                 raise IdempotencyConflict
             return Submission(JobRecord._make(earlier[2:]), created=False)
     waiting = select(func.count()).where(owned, jobs.c.status == "queued")
-    if connection.execute(waiting).scalar_one() >= max_queued:
-        raise QueueFull(max_queued)
+    if connection.execute(waiting).scalar_one() >= settings.max_queued_jobs:
+        raise QueueFull(settings.max_queued_jobs)
+    storage.check_room(connection, settings.max_stored_megabytes, new_job.size)
     row = connection.execute(
         insert(jobs)
         .values(
@@ -68,6 +88,8 @@ def submit(connection: Connection, new_job: NewJob, max_queued: int) -> Submissi
             name=new_job.name,
             options=new_job.options,
             analysis_request=new_job.analysis_request,
+            written_by=RELEASE,
+            stored_bytes=new_job.size,
             status="queued",
             created_at=Now(),
             offered_at=Now(),
@@ -120,6 +142,24 @@ def claim(connection: Connection, max_running: int | None) -> Lease | None:
     return None
 
 
+def decline(connection: Connection, lease: Lease) -> Status:
+    """Hand back a job that this release cannot read, as if it had not been claimed."""
+    mark = {"job_id": lease.job_id, "declined_by": RELEASE}
+    # After a lost answer, the attempt's number may already be another worker's.
+    if connection.execute(select(declines).filter_by(**mark)).first():
+        return "queued"
+    status: Status = "cancelled" if _beat(connection, lease, {}) else "queued"
+    connection.execute(insert(declines).values(mark))
+    _move(
+        connection,
+        lease.job_id,
+        status,
+        attempt=lease.attempt - 1,
+        started_at=case((jobs.c.attempt > 1, jobs.c.started_at)),
+    )
+    return status
+
+
 def cancel_requested(connection: Connection, lease: Lease) -> bool:
     """A running job asks this between heartbeats. Raises `Superseded` too."""
     flag = connection.scalar(select(jobs.c.cancel_requested).where(*_held(lease)))
@@ -135,22 +175,16 @@ def heartbeat(
     checkpoint: Checkpoint | None,
 ) -> bool:
     """Renew the lease and store any progress. Says whether to cancel."""
-    values: dict[str, Any] = {"heartbeat_at": Now(), "spent_seconds": spent_seconds}
+    values: dict[str, Any] = {"spent_seconds": spent_seconds}
     if checkpoint is not None:
         values["options"] = checkpoint.options
         values["summary"] = checkpoint.summary
         values["revision"] = jobs.c.revision + 1
-    flag = connection.scalar(
-        update(jobs)
-        .where(*_held(lease))
-        .values(values)
-        .returning(jobs.c.cancel_requested)
-    )
-    if flag is None:
-        raise Superseded
+        values["written_by"] = RELEASE
+    cancel = _beat(connection, lease, values)
     if checkpoint is not None:
         _store(connection, lease.job_id, checkpoint)
-    return bool(flag)
+    return cancel
 
 
 def settle(
@@ -188,17 +222,18 @@ def remove(connection: Connection, job_id: str, owner: str) -> None:
 
 
 def recover(
-    connection: Connection, silent_since: datetime, max_attempts: int
+    connection: Connection, silent: list[Heartbeat], max_attempts: int
 ) -> dict[str, Status]:
-    """Take jobs from workers that have gone silent. Gives each job's new status."""
-    stale = connection.execute(
-        select(jobs.c.id, jobs.c.lost_attempts, jobs.c.cancel_requested)
-        .where(jobs.c.status == "running", jobs.c.heartbeat_at < silent_since)
-        .limit(BATCH)
-        .with_for_update(skip_locked=True)
-    ).all()
+    """Take the jobs that have had no heartbeat since these. Gives each new status."""
     moved: dict[str, Status] = {}
-    for job in stale:
+    for beat in silent[:BATCH]:
+        job = connection.execute(
+            select(jobs.c.id, jobs.c.lost_attempts, jobs.c.cancel_requested)
+            .where(*_held(beat.lease), jobs.c.heartbeat_at == beat.at)
+            .with_for_update(skip_locked=True)
+        ).first()
+        if job is None:
+            continue
         lost, error = job.lost_attempts + 1, None
         if job.cancel_requested:
             moved[job.id] = "cancelled"
@@ -234,10 +269,24 @@ def _held(lease: Lease) -> tuple[ColumnElement[bool], ...]:
     )
 
 
+def _beat(connection: Connection, lease: Lease, values: dict[str, Any]) -> bool:
+    """Lock the job's row and write to it. Says whether to cancel."""
+    flag = connection.scalar(
+        update(jobs)
+        .where(*_held(lease))
+        .values(heartbeat_at=Now(), **values)
+        .returning(jobs.c.cancel_requested)
+    )
+    if flag is None:
+        raise Superseded
+    return bool(flag)
+
+
 def _move(connection: Connection, job_id: str, status: Status, **values: Any) -> None:
     """The caller has checked the job's state, and holds the lock on its row."""
     this = jobs.c.id == job_id
     values["offered_at" if status == "queued" else "finished_at"] = Now()
+    values["stored_bytes"] = storage.BYTES_OF_JOB
     if status == "cancelled" and (
         summary := connection.scalar(select(jobs.c.summary).where(this))
     ):

@@ -19,7 +19,8 @@ from sqlalchemy import (
     update,
 )
 
-from worker.tables import jobs, turns
+from worker.release import RELEASE
+from worker.tables import declines, jobs, turns
 
 
 def _in_line(column: Column[Any], status: str) -> Select[Any]:
@@ -51,8 +52,16 @@ def _from_owner_on(column: Column[Any], status: str) -> Select[Any]:
 
 
 def _of_oldest(column: Column[Any]) -> ScalarSelect[Any]:
-    """A column of a waiting owner's oldest queued job."""
-    return _from_owner_on(column, "queued").limit(1).scalar_subquery()
+    """A column of a waiting owner's oldest queued job that this release may read.
+
+    If it has declined them all, that is the next owner's job, or none.
+    """
+    # Not EXISTS, which Postgres may turn into a join that reads the whole backlog.
+    declined = select(declines.c.job_id).where(
+        declines.c.job_id == jobs.c.id, declines.c.declined_by == RELEASE
+    )
+    readable = declined.correlate(jobs).scalar_subquery().is_(None)
+    return _from_owner_on(column, "queued").where(readable).limit(1).scalar_subquery()
 
 
 def _count(status: str) -> ScalarSelect[int]:
@@ -68,6 +77,7 @@ _NO_LIMIT = 2**31 - 1
 _NEXT = (
     select(_of_oldest(jobs.c.id))
     .select_from(_WAITING.outerjoin(turns, turns.c.owner == _WAITING.c.owner))
+    .where(_of_oldest(jobs.c.owner) == _WAITING.c.owner)
     .where(_count("running") < bindparam("limit"))
     .order_by(
         # A job that was interrupted has had its turn, and goes on with it.
@@ -83,7 +93,7 @@ _LOADS = select(_count("queued"), _count("running")).select_from(_WAITING)
 
 
 def next_job(connection: Connection, max_running: int | None) -> str | None:
-    """None if no job waits, or only those of owners who run `max_running` already."""
+    """Passes over what this release has declined, and owners who run `max_running`."""
     job_id: str | None = connection.scalar(_NEXT, {"limit": max_running or _NO_LIMIT})
     return job_id
 

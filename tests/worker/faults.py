@@ -1,7 +1,6 @@
 """Steps and checks that the tests with real processes share."""
 
 from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
 from itertools import pairwise
 
 import psutil
@@ -22,8 +21,8 @@ def at_once(call, count=8):
 
 
 def lose_workers(database, max_attempts=3):
-    later = database.read(queries.clock) + timedelta(seconds=1)
-    return database.write(transitions.recover, later, max_attempts)
+    silent = database.read(queries.heartbeats)
+    return database.write(transitions.recover, silent, max_attempts)
 
 
 def start_solving(deployment, **options):

@@ -74,5 +74,5 @@ def test_failed_migration_leaves_nothing_behind(database_url):
         migrate(settings)
 
     with pytest.raises(DatabaseUnavailable, match="has not been migrated"):
-        database.read(queries.probe)
+        database.read(queries.heartbeats)
     database.close()

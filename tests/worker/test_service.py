@@ -5,7 +5,7 @@ import time
 from datetime import timedelta
 
 import pytest
-from sqlalchemy import func, select
+from sqlalchemy import func, select, update
 
 from solver import Options, Project
 from tests.worker.faults import at_once, lose_workers
@@ -20,7 +20,7 @@ from worker.errors import (
 )
 from worker.payloads import Checkpoint
 from worker.sweeper import Sweeper
-from worker.tables import metadata, turns
+from worker.tables import jobs, metadata, turns
 
 PROJECT = Project.model_validate(SMALL)
 SAVED = Checkpoint(
@@ -177,14 +177,45 @@ def test_counts(service, database):
 
 def test_sweeper_forgives_the_silence_of_an_outage(settings, service, database):
     job_id = running(service, database).job_id
-    offered, start = [], database.read(queries.clock)
+    offered, heartbeats = [], database.read(queries.heartbeats)
     sweeper = Sweeper(settings, database, lambda: offered.append(job_id))
 
     for second in (0, 5, 10, 100, 105, 110):
-        sweeper.sweep(start + timedelta(seconds=second))
+        sweeper.recover(heartbeats, second)
     assert service.get(job_id).status == "running"
-    sweeper.sweep(start + timedelta(seconds=100 + settings.heartbeat_timeout))
+    sweeper.recover(heartbeats, 100 + settings.heartbeat_timeout)
     assert (service.get(job_id).status, offered) == ("queued", [job_id])
+
+
+@pytest.mark.parametrize("hours", [-1, 1], ids=["forward", "back"])
+def test_a_step_of_the_clock_neither_hides_nor_invents_a_lost_worker(
+    settings, service, database, hours
+):
+    lost, alive = running(service, database), running(service, database)
+    service.cancel(lost.job_id)
+    sweeper = Sweeper(settings, database, lambda: None)
+    stamp = database.read(queries.clock) + timedelta(hours=hours)
+
+    def stamp_heartbeat(lease, at):
+        statement = update(jobs).filter_by(id=lease.job_id).values(heartbeat_at=at)
+        database.write(lambda connection: connection.execute(statement))
+
+    stamp_heartbeat(lost, stamp)
+    for second in range(0, 20, 5):
+        assert service.get(lost.job_id).status == "running"
+        stamp_heartbeat(alive, stamp + timedelta(seconds=second))
+        sweeper.recover(database.read(queries.heartbeats), second)
+
+    assert service.get(lost.job_id).status == "cancelled"
+    assert service.get(alive.job_id).status == "running"
+
+
+def test_a_heartbeat_just_before_the_recovery_keeps_the_job(service, database):
+    lease = running(service, database)
+    silent = database.read(queries.heartbeats)
+    time.sleep(0.002)  # SQLite's clock counts milliseconds.
+    database.write(transitions.heartbeat, lease, 2.0, None)
+    assert database.write(transitions.recover, silent, 3) == {}
 
 
 def test_retention_takes_only_old_finished_jobs(settings, service, database):
@@ -192,7 +223,7 @@ def test_retention_takes_only_old_finished_jobs(settings, service, database):
 
     def left_after(days, retention_days):
         chosen = settings.model_copy(update={"retention_days": retention_days})
-        Sweeper(chosen, database, print).sweep(finished.finished_at + timedelta(days))
+        Sweeper(chosen, database, print).expire(finished.finished_at + timedelta(days))
         return service.list().jobs
 
     assert left_after(1000, settings.retention_days) == [finished, waiting]
