@@ -5,12 +5,11 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.routing import iter_route_contexts
 from starlette.exceptions import HTTPException
-from starlette.routing import compile_path
 
 from app.middleware import HEAD_ONLY
 from app.refusals import Refusal, RequestFault
+from app.root_path import route_path
 from solver.model.faults import InvalidInput, printable, quote
 from worker.errors import (
     DatabaseUnavailable,
@@ -19,6 +18,7 @@ from worker.errors import (
     JobError,
     JobNotFound,
     QueueFull,
+    StorageFull,
 )
 
 log = logging.getLogger(__name__)
@@ -63,6 +63,8 @@ def _refusal(request: Request, error: Exception) -> Refusal:
             return Refusal.of_parameter("Idempotency-Key", str(error))
         case QueueFull():
             return Refusal(429, str(error), headers={"Retry-After": "10"})
+        case StorageFull():
+            return Refusal(507, str(error))
         case DatabaseUnavailable():
             return Refusal(503, str(error), headers={"Retry-After": "5"})
     raise error
@@ -82,7 +84,8 @@ def _bad_parameter(error: dict[str, Any]) -> RequestFault:
 def _unrouted(request: Request, error: HTTPException) -> Refusal:
     path = quote(request.scope["path"])
     if error.status_code == 404:
-        return Refusal(404, f"There is nothing at {path}. The routes are at /docs.")
+        docs = f"{request.scope.get('root_path', '')}/docs"
+        return Refusal(404, f"There is nothing at {path}. The routes are at {docs}.")
     if error.status_code == 405:
         method = "HEAD" if request.scope.get(HEAD_ONLY) else request.method
         allowed = ", ".join(_methods_at(request))
@@ -93,14 +96,8 @@ def _unrouted(request: Request, error: HTTPException) -> Refusal:
 
 def _methods_at(request: Request) -> list[str]:
     """Starlette names only the methods of the first route with this path."""
-    path = request.scope["path"].removeprefix(request.scope.get("root_path", ""))
-    methods = {
-        method
-        for route in iter_route_contexts(request.app.routes)
-        if route.path and compile_path(route.path)[0].match(path)
-        for method in route.methods or ()
-    }
-    # The static files match no route.
+    methods = set(request.app.state.routes.operations(route_path(request.scope)))
+    # The page, /docs and the static files are not in the table.
     if "GET" in methods or not methods:
         methods |= {"GET", "HEAD"}
     return sorted(methods)

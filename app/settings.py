@@ -10,11 +10,14 @@ from worker.settings import Settings
 
 _API_KEY = re.compile(r"([\w.-]+:)?[\w.~+/=-]+", re.ASCII)
 _ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://[^/\s*?#]+")
+_ROOT_PATH = re.compile(r"(/[\w~-][\w.~-]*)*", re.ASCII)
 
 
 class HttpSettings(Settings):
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
+    root_path: str = ""
+    max_connections: int = Field(2_000, ge=1, le=10**6)
 
     api_keys: Annotated[tuple[str, ...], NoDecode] = Field((), repr=False)
     cors_origins: Annotated[tuple[str, ...], NoDecode] = ()
@@ -41,6 +44,16 @@ class HttpSettings(Settings):
             return value
         # A value of commas or blanks alone must not come to mean "no keys".
         return [item.strip() for item in value.split(",") if item.strip()] or [value]
+
+    @field_validator("root_path")
+    @classmethod
+    def _check_root_path(cls, path: str) -> str:
+        path = path.removesuffix("/")
+        if not _ROOT_PATH.fullmatch(path):
+            raise ValueError(
+                "must be a path such as /leveller, made of letters, digits and . _ ~ -"
+            )
+        return path
 
     @field_validator("api_keys")
     @classmethod

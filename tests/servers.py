@@ -1,4 +1,4 @@
-"""Private Postgres and Redis servers, which a test is free to break."""
+"""Private servers and disks, which a test is free to break."""
 
 import os
 import pwd
@@ -115,7 +115,7 @@ class Server:
         assert self.process.poll() is None, (self.folder / "log").read_text()
         try:
             self.ping()
-        except (psycopg.OperationalError, redis.ConnectionError):
+        except (psycopg.OperationalError, redis.ConnectionError, ConnectionError):
             return False
         return True
 
@@ -183,8 +183,22 @@ class Postgres(Server):
             self.start()
             self._execute(f"DROP DATABASE {name} WITH (FORCE)")
 
+    @contextmanager
+    def read_only(self):
+        """As in a failover: sessions begun meanwhile stay read-only afterwards."""
+        self._execute("ALTER ROLE leveller SET default_transaction_read_only = on")
+        self._execute(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+            "WHERE application_name = 'leveller'"
+        )
+        try:
+            yield
+        finally:
+            self._execute("ALTER ROLE leveller RESET default_transaction_read_only")
+
     def _execute(self, statement):
-        with psycopg.connect(self.url, autocommit=True) as connection:
+        writable = "-c default_transaction_read_only=off"
+        with psycopg.connect(self.url, autocommit=True, options=writable) as connection:
             connection.execute(statement)
 
 
@@ -211,3 +225,62 @@ class Redis(Server):
     def empty(self):
         with self.client() as client:
             client.flushall()
+
+
+class Nginx(Server):
+    """A proxy with these `location` blocks."""
+
+    def __init__(self, locations):
+        super().__init__()
+        self.locations = locations
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.program = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
+        if not self.program:
+            absent("no nginx is installed")
+
+    def command(self):
+        kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+        folders = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
+        (self.folder / "nginx.conf").write_text(
+            "daemon off; master_process off; pid pid; error_log stderr; events {} "
+            f"http {{ access_log off; {folders} "
+            f"server {{ listen 127.0.0.1:{self.port}; {self.locations} }} }}"
+        )
+        return [self.program, "-p", self.folder, "-c", "nginx.conf"]
+
+    def ping(self):
+        socket.create_connection(("127.0.0.1", self.port)).close()
+
+
+class SmallDisk:
+    """A file system of its own, in memory, for the length of a `with` block."""
+
+    def __init__(self, megabytes):
+        self.megabytes = megabytes
+        self._as_root = [] if os.geteuid() == 0 else ["sudo", "--non-interactive"]
+
+    def __enter__(self):
+        self.folder = Path(tempfile.mkdtemp(prefix="leveller-disk-"))
+        mount = ["mount", "-t", "tmpfs", "-o", f"size={self.megabytes}m", "tmpfs"]
+        try:
+            subprocess.run([*self._as_root, *mount, self.folder], check=True)
+        except (OSError, subprocess.CalledProcessError):
+            self.folder.rmdir()
+            absent("a small disk cannot be mounted here")
+        return self
+
+    def __exit__(self, *_):
+        subprocess.run([*self._as_root, "umount", "--lazy", self.folder], check=True)
+        self.folder.rmdir()
+
+    @contextmanager
+    def filled(self):
+        """Another program takes all the space that is left."""
+        filler = self.folder / "filler"
+        with suppress(OSError), open(filler, "wb", buffering=0) as file:
+            while True:
+                file.write(bytes(2**20))
+        try:
+            yield
+        finally:
+            filler.unlink()

@@ -184,6 +184,12 @@ class JobService:
             checks |= {"storage": "ok"} if limit else {}
         return checks | self._dispatcher.checks()
 
+    def accepts_jobs(self) -> bool:
+        try:
+            return self.checks().get("storage", "ok") == "ok"
+        except DatabaseUnavailable:
+            return False
+
     def counts(self) -> Counts:
         """Over all owners."""
         return self._database.read(queries.counts)

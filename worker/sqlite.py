@@ -18,6 +18,7 @@ from worker.errors import DatabaseUnavailable, OldSqlite
 # Left for the results of jobs that have been accepted.
 MARGIN_BYTES = 16 * 2**20
 RESERVE_BYTES = 8 * 2**20
+_NEARLY_FULL_BYTES = 4 * 2**20
 # Enough for the log of any change that stores nothing large.
 _SMALL_CHANGE_BYTES = 2**20
 _UNUSED_BYTES = (
@@ -67,7 +68,7 @@ def keep_reserve(path: str) -> None:
     reserve = f"{path}-reserve"
     with suppress(OSError):
         is_whole = _size(reserve) == RESERVE_BYTES
-        if not is_whole and _free_bytes(path) > RESERVE_BYTES + MARGIN_BYTES:
+        if not is_whole and _free_bytes(path) > RESERVE_BYTES + _NEARLY_FULL_BYTES:
             # Not zeros, which some file systems store in no space at all.
             Path(reserve).write_bytes(os.urandom(RESERVE_BYTES))
 
@@ -80,7 +81,7 @@ def release_reserve(path: str) -> None:
 def is_nearly_full(path: str) -> bool:
     """Whether a deletion may fail for want of space."""
     try:
-        return _free_bytes(path) < RESERVE_BYTES // 2
+        return _free_bytes(path) < _NEARLY_FULL_BYTES
     except OSError:  # Opening the database will say what is wrong.
         return False
 

@@ -6,22 +6,29 @@ import os
 import pickle
 import traceback
 from contextlib import suppress
+from importlib import import_module
 from typing import Any, BinaryIO
 
 from app.heavy.work import Work, over_memory
 from app.refusals import Refusal
 from app.settings import HttpSettings
 from solver.model.faults import InvalidInput
+from worker.hangup import ignore_hangup
 from worker.logs import configure_logging
 
 
 def main() -> None:
     requests, replies = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not end up among the replies.
-    settings: HttpSettings = pickle.load(requests)
-    configure_logging(settings)
+    ignore_hangup()
     # Collecting once after each request takes far less time than collecting during it.
     gc.disable()
+    # With the routes loaded, the first request does not wait for them. Frozen, they
+    # are not walked by each collection.
+    import_module("app.factory")
+    gc.freeze()
+    settings: HttpSettings = pickle.load(requests)
+    configure_logging(settings)
     while requests.peek(1):
         # The API keeps the time. This holds if the API is killed.
         faulthandler.dump_traceback_later(settings.heavy_seconds + 5, exit=True)

@@ -1,133 +1,100 @@
 """Sorts work by its size into lanes, so that none waits behind much larger work."""
 
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
-from threading import Lock, Timer
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, nullcontext
 
 import anyio
 from anyio.to_thread import run_sync
 
-from app.heavy.process import HeavyProcess
+from app.heavy.pool import ProcessPool
 from app.heavy.work import Outcome, Work, unavailable
 from app.settings import HttpSettings
 
-# Up to here, work takes far less time than a process does to start.
 SMALL_BYTES = 256 * 1024
 MEDIUM_BYTES = 4 * 2**20
-IDLE_SECONDS = 60
+SMALL_PROCESSES = 4
+# Seconds that work goes on after its client has gone. Most ends by then, and that is
+# cheaper than a new process.
+ABANDONED_SECONDS = 1.0
 
 
 class Lanes:
-    """Small work runs in the API's threads, and all other work in processes."""
+    """All work runs in processes, since even a small input can ask for gigabytes."""
 
     def __init__(self, settings: HttpSettings) -> None:
         self._preparing = anyio.CapacityLimiter(4)
-        self._small = anyio.CapacityLimiter(8)
-        self._small_with_java = anyio.CapacityLimiter(2)
-        self._medium = _ProcessLane(settings, 1, keeps_process=True)
+        # Java takes seconds, and must leave some of the small lane to other work.
+        self._small_with_java = anyio.Semaphore(SMALL_PROCESSES // 2)
+        self._small = _Lane(
+            settings, SMALL_PROCESSES, ProcessPool(settings, ready=True)
+        )
+        self._medium = _Lane(settings, 1, ProcessPool(settings))
         # Only its end gives back all the memory that large work has taken.
-        self._large = _ProcessLane(
-            settings, settings.heavy_processes, keeps_process=False
+        self._large = _Lane(
+            settings, settings.heavy_processes, ProcessPool(settings, reused=False)
         )
 
-    async def run(self, prepare: Callable[[], Work[Outcome]]) -> Outcome:
-        """`prepare` fetches the input, in a thread. It may be called again."""
-        work = await run_sync(prepare, limiter=self._preparing)
-        if work.size <= SMALL_BYTES:
-            lane = self._small_with_java if work.may_start_java else self._small
-            try:
-                return await run_sync(work.do, limiter=lane)
-            except MemoryError:
-                raise unavailable("The service ran out of memory.") from None
-        processes = self._medium if work.size <= MEDIUM_BYTES else self._large
-        del work  # Requests that wait their turn must not all hold their input.
-        return await processes.run(prepare)
+    def start(self) -> None:
+        self._small.pool.replenish()
+
+    async def run(
+        self,
+        prepare: Callable[[], Work[Outcome]],
+        client_gone: Callable[[], Awaitable[None]],
+    ) -> Outcome:
+        """`prepare` fetches the input, in a thread. It may be called again.
+
+        Once `client_gone` has returned, the work is dropped or stopped.
+        """
+        abandoned = asyncio.create_task(_some_time_after(client_gone))
+        try:
+            work = await run_sync(prepare, limiter=self._preparing)
+            if work.size <= SMALL_BYTES:
+                small = work
+                java = self._small_with_java if work.may_start_java else nullcontext()
+                async with java:
+                    return await self._small.run(lambda: small, abandoned)
+            lane = self._medium if work.size <= MEDIUM_BYTES else self._large
+            del work  # Requests that wait their turn must not all hold their input.
+            return await lane.run(prepare, abandoned)
+        finally:
+            abandoned.cancel()
 
     def close(self) -> None:
-        self._medium.close()
-        self._large.close()
+        for lane in (self._small, self._medium, self._large):
+            lane.pool.close()
 
 
-class _ProcessLane:
-    def __init__(self, settings: HttpSettings, width: int, *, keeps_process: bool):
-        self._settings, self._keeps_process = settings, keeps_process
+class _Lane:
+    def __init__(self, settings: HttpSettings, width: int, pool: ProcessPool) -> None:
+        self.pool = pool
+        self._patience = settings.heavy_seconds
         self._turns = anyio.Semaphore(width)
         # Apart from the threads that polls use.
         self._threads = anyio.CapacityLimiter(width)
-        self._lock = Lock()
-        self._busy: set[HeavyProcess] = set()
-        # Each with the timer that ends it.
-        self._idle: dict[HeavyProcess, Timer] = {}
-        self._is_closed = False
 
-    async def run(self, prepare: Callable[[], Work[Outcome]]) -> Outcome:
+    async def run(
+        self, prepare: Callable[[], Work[Outcome]], abandoned: asyncio.Future[None]
+    ) -> Outcome:
         async with self._turn():
-            return await run_sync(lambda: self._run(prepare()), limiter=self._threads)
-
-    def close(self) -> None:
-        with self._lock:
-            self._is_closed = True
-            busy, idle = list(self._busy), list(self._idle)
-        for process in busy:
-            process.kill()
-        for process in idle:
-            self._retire(process)
+            return await run_sync(
+                self.pool.run, prepare, abandoned.done, limiter=self._threads
+            )
 
     @asynccontextmanager
     async def _turn(self) -> AsyncIterator[None]:
         try:
-            with anyio.fail_after(self._settings.heavy_seconds):
+            with anyio.fail_after(self._patience):
                 await self._turns.acquire()
         except TimeoutError:
-            raise unavailable("Too many large requests are under way.") from None
+            raise unavailable("Too many requests of this size are under way.") from None
         try:
             yield
         finally:
             self._turns.release()
 
-    def _run(self, work: Work[Outcome]) -> Outcome:
-        process = self._take()
-        try:
-            return process.run(work)
-        finally:
-            self._give_back(process)
 
-    def _take(self) -> HeavyProcess:
-        with self._lock:
-            if self._is_closed:
-                raise unavailable("The service is shutting down.")
-            process = self._living_idle_process() or self._new_process()
-            self._busy.add(process)
-            return process
-
-    def _living_idle_process(self) -> HeavyProcess | None:
-        while self._idle:
-            process, timer = self._idle.popitem()
-            timer.cancel()
-            if process.is_alive:
-                return process
-            process.close()
-        return None
-
-    def _new_process(self) -> HeavyProcess:
-        try:
-            return HeavyProcess(self._settings)
-        except OSError as error:
-            raise unavailable("No process could be started for this.") from error
-
-    def _give_back(self, process: HeavyProcess) -> None:
-        with self._lock:
-            self._busy.remove(process)
-            if self._keeps_process and process.is_alive and not self._is_closed:
-                self._idle[process] = Timer(IDLE_SECONDS, self._retire, [process])
-                self._idle[process].daemon = True
-                self._idle[process].start()
-                return
-        process.close()
-
-    def _retire(self, process: HeavyProcess) -> None:
-        with self._lock:
-            timer = self._idle.pop(process, None)
-        if timer:
-            timer.cancel()
-            process.close()
+async def _some_time_after(event: Callable[[], Awaitable[None]]) -> None:
+    await event()
+    await asyncio.sleep(ABANDONED_SECONDS)

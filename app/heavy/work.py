@@ -35,6 +35,11 @@ def unavailable(cause: str) -> Refusal:
     return Refusal(503, detail, headers={"Retry-After": "30"})
 
 
+def client_has_gone() -> Refusal:
+    """Only the metrics see it."""
+    return Refusal(400, "The connection closed before the answer.")
+
+
 def over_memory(megabytes: int) -> Refusal:
     return Refusal(
         413,

@@ -14,6 +14,7 @@ from app.heavy.lanes import SMALL_BYTES, Lanes
 from app.heavy.work import Outcome, Work
 from app.refusals import Refusal
 from app.request.file_size import size_as_json
+from app.request.leaving import disconnection
 from app.settings import HttpSettings
 from solver.model.faults import quote
 
@@ -51,7 +52,7 @@ class Intake:
 
         try:
             await self._receive(request, chunks)
-            return await self.lanes.run(prepare)
+            return await self.lanes.run(prepare, partial(disconnection, request))
         finally:
             self._held -= sum(map(len, chunks))
 

@@ -6,8 +6,10 @@ from typing import Annotated, NamedTuple
 
 from fastapi import Depends, Request
 
+from app.connections import Connections
 from app.export_warnings import RecentWarnings
 from app.metrics import Metrics
+from app.outbox import Outbox
 from app.polling import Polls
 from app.request.auth import Keyring
 from app.request.bodies import Intake
@@ -23,6 +25,8 @@ class ServiceState:
     jobs: JobService
     keyring: Keyring
     intake: Intake
+    connections: Connections
+    outbox: Outbox
     metrics: Metrics
     # Set at shutdown, which open event streams and waits would otherwise hold up.
     closing: bool = False

@@ -31,7 +31,9 @@ _REFUSALS = {
     415: "The content type or encoding is not supported.",
     422: "The request has faults, which `errors` lists.",
     429: "The queue is full, or too many large requests are under way.",
-    503: "The database is unavailable, or the service is short of memory or time.",
+    503: "The database is unavailable, or the service is short of memory, time or "
+    "connections.",
+    507: "The stored jobs have reached the operator's limit.",
 }
 BODY_REFUSALS = (400, 401, 408, 413, 415, 422, 429)
 JOB_REFUSALS = (401, 404, 422, 503)

@@ -8,17 +8,17 @@ from functools import partial
 from typing import Annotated, NamedTuple
 from urllib.parse import quote
 
-from anyio.to_thread import run_sync
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from app import schemas
 from app.heavy.work import Work
-from app.large_response import LargeResponse
 from app.refusals import Refusal, RequestFault
 from app.request.file_size import size_as_json
+from app.request.leaving import disconnection
 from app.routes.dependencies import Caller, Identified
 from app.routes.describing import JOB_REFUSALS, gives, headers, refusals
 from app.routes.jobs import JobId
+from app.stored_models import read_stored
 from app.times import time_in_text
 from solver import Project, Result
 from solver.analyses import raised
@@ -69,6 +69,7 @@ async def export_job(
             json_schema_extra={"enum": [*_FORMATS]},
         ),
     ],
+    request: Request,
     caller: Identified,
     resource: Annotated[
         list[str],
@@ -104,15 +105,17 @@ async def export_job(
         check_selectable(format, selection)
 
     if format == _SOURCE:
-        file = await _written_back(id, caller)
+        file = await _written_back(id, request, caller)
         # A count only: the users' own words, at any length, do not suit a header.
         about = {"Export-Warnings": str(len(file.warnings))}
     else:
         write = partial(_export, format, selection)
-        file = await caller.state.intake.lanes.run(lambda: _work(id, caller, write))
+        file = await caller.state.intake.lanes.run(
+            lambda: _work(id, caller, write), partial(disconnection, request)
+        )
         about = {}
     about["Content-Disposition"] = _attachment(file.job.name, file.kind.suffix)
-    return LargeResponse(file.content, headers=about, media_type=file.kind.media_type)
+    return Response(file.content, headers=about, media_type=file.kind.media_type)
 
 
 @router.get(
@@ -122,12 +125,14 @@ async def export_job(
         **refusals(*JOB_REFUSALS, 409, 413),
     },
 )
-async def get_export_warnings(id: JobId, caller: Identified) -> Response:
+async def get_export_warnings(
+    id: JobId, request: Request, caller: Identified
+) -> Response:
     """What the export format `source` cannot write into the planner's file."""
     state, owner = caller
     warnings = state.export_warnings.get(await state.brief_polls.get(id, owner))
     if warnings is None:
-        warnings = (await _written_back(id, caller)).warnings
+        warnings = (await _written_back(id, request, caller)).warnings
     answer = schemas.ExportWarnings(warnings=warnings)
     return Response(answer.model_dump_json(), media_type="application/json")
 
@@ -141,9 +146,9 @@ async def get_export_warnings(id: JobId, caller: Identified) -> Response:
 )
 async def get_job_source(id: JobId, caller: Identified) -> Response:
     """The job's `source` as it was submitted, to submit it again with another job."""
-    source = await run_sync(_source_of, id, caller)
-    return LargeResponse(
-        source, headers={"Content-Disposition": "attachment"}, media_type=_BYTES
+    about = {"Content-Disposition": "attachment"}
+    return await caller.state.outbox.load_in_thread(
+        lambda: Response(_source_of(id, caller), headers=about, media_type=_BYTES)
     )
 
 
@@ -164,13 +169,13 @@ def _blaming_parameters() -> Iterator[None]:
         raise Refusal.of_faults(faults) from None
 
 
-async def _written_back(job_id: str, caller: Caller) -> _File:
+async def _written_back(job_id: str, request: Request, caller: Caller) -> _File:
     def prepare() -> Work[_File]:
         source = _source_of(job_id, caller)
         work = _work(job_id, caller, partial(_write_back, source))
         return Work(work.call, work.size + size_as_json(source), may_start_java=True)
 
-    file = await caller.state.intake.lanes.run(prepare)
+    file = await caller.state.intake.lanes.run(prepare, partial(disconnection, request))
     caller.state.export_warnings.put(file.job, file.warnings)
     return file
 
@@ -223,11 +228,11 @@ def _work(
 
 
 def _scheduled(job: JobRecord, project_json: str) -> tuple[Project, Result]:
-    project = Project.model_validate_json(project_json)
+    project = read_stored(Project, project_json)
     # The schedule of a staffing fits only the capacities that it found.
     if added := json.loads(job.analysis_json or "{}").get("added"):
         project = raised(project, added)
-    return project, Result.model_validate_json(job.result_json or "")
+    return project, read_stored(Result, job.result_json or "")
 
 
 def _attachment(name: str | None, suffix: str) -> str:

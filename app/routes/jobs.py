@@ -14,6 +14,7 @@ from app.calendars import ProjectCalendars, calendars_of
 from app.heavy.work import Work
 from app.refusals import Refusal
 from app.request.inputs import read_body, read_job
+from app.request.leaving import disconnection
 from app.routes.dependencies import Identified
 from app.routes.describing import (
     BODY_REFUSALS,
@@ -23,6 +24,7 @@ from app.routes.describing import (
     refusals,
     takes,
 )
+from app.stored_models import read_stored
 from solver import Project
 from solver.write_back import source_format
 from worker.payloads import NewJob
@@ -74,7 +76,7 @@ _EXAMPLE = {
             "Retry-After",
             "Idempotent-Replayed",
         ),
-        **refusals(*BODY_REFUSALS, 503),
+        **refusals(*BODY_REFUSALS, 503, 507),
     },
     openapi_extra=takes(schemas.JobRequest, example=_EXAMPLE)
     | {"parameters": [_KEY_HEADER]},
@@ -116,7 +118,11 @@ async def get_job(
         if _is_known(job, known_tags):
             headers = _polling_headers(job) | {"Vary": "Accept-Encoding"}
             return Response(status_code=304, headers=headers)
-    return _job_response(await state.polls.get(id, owner))
+
+    async def whole_job() -> Response:
+        return _job_response(await state.polls.get(id, owner))
+
+    return await state.outbox.load(whole_job)
 
 
 @router.get(
@@ -143,21 +149,28 @@ def list_jobs(
     "/jobs/{id}/trace",
     responses={200: gives(schemas.Trace, "So far."), **refusals(*JOB_REFUSALS)},
 )
-def get_job_trace(id: JobId, caller: Identified) -> Response:
+async def get_job_trace(id: JobId, caller: Identified) -> Response:
     """How the makespan and its lower bound improved."""
-    points = caller.state.jobs.trace_json(id, owner=caller.owner)
-    # Through the model, which fills in what the first release did not store.
-    trace = schemas.Trace.model_validate_json(f'{{"points":{points}}}')
-    return _json(trace.model_dump_json())
+    state, owner = caller
+
+    def trace() -> Response:
+        points = f'{{"points":{state.jobs.trace_json(id, owner=owner)}}}'
+        # Through the model, which fills in what the first release did not store.
+        return _json(read_stored(schemas.Trace, points).model_dump_json())
+
+    return await state.outbox.load_in_thread(trace)
 
 
 @router.get(
     "/jobs/{id}/project",
     responses={200: gives(Project, "Without defaults."), **refusals(*JOB_REFUSALS)},
 )
-def get_job_project(id: JobId, caller: Identified) -> Response:
+async def get_job_project(id: JobId, caller: Identified) -> Response:
     """The project as it was accepted, without any rise that `staffing` has found."""
-    return _json(caller.state.jobs.project_json(id, owner=caller.owner))
+    state, owner = caller
+    return await state.outbox.load_in_thread(
+        lambda: _json(state.jobs.project_json(id, owner=owner))
+    )
 
 
 @router.get(
@@ -167,7 +180,9 @@ def get_job_project(id: JobId, caller: Identified) -> Response:
         **refusals(*JOB_REFUSALS, 413),
     },
 )
-async def get_job_calendars(id: JobId, caller: Identified) -> Response:
+async def get_job_calendars(
+    id: JobId, request: Request, caller: Identified
+) -> Response:
     """When the project's calendars work, for drawing its schedule."""
     state, owner = caller
 
@@ -175,7 +190,7 @@ async def get_job_calendars(id: JobId, caller: Identified) -> Response:
         project_json = state.jobs.project_json(id, owner=owner)
         return Work(partial(_calendars_json, project_json), len(project_json))
 
-    return _json(await state.intake.lanes.run(prepare))
+    return _json(await state.intake.lanes.run(prepare, partial(disconnection, request)))
 
 
 @router.post(
@@ -207,12 +222,7 @@ async def _wait_for(
     ending: asyncio.Future[None], request: Request, seconds: float
 ) -> None:
     """Until the ending, the time is up, or the client has gone."""
-
-    async def disconnection() -> None:
-        while (await request.receive())["type"] != "http.disconnect":
-            pass
-
-    events = [ending, asyncio.create_task(disconnection())]
+    events = [ending, asyncio.create_task(disconnection(request))]
     try:
         await asyncio.wait(events, timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
     finally:
@@ -251,7 +261,7 @@ def _new_job(settings: Settings, owner: str, key: str | None, data: Any) -> NewJ
 
 
 def _calendars_json(project_json: str) -> str:
-    return calendars_of(Project.model_validate_json(project_json)).model_dump_json()
+    return calendars_of(read_stored(Project, project_json)).model_dump_json()
 
 
 def _source(content: bytes | None) -> StoredSource | None:

@@ -7,7 +7,6 @@ from fastapi import APIRouter, Query, Request, Response
 
 from app import schemas
 from app.import_answer import import_answer
-from app.large_response import LargeResponse
 from app.refusals import Refusal
 from app.request import strict_json
 from app.request.import_options import read_import_options, with_import_options
@@ -139,4 +138,4 @@ def _verify(data: Any) -> str:
 
 
 def _respond(answer: str | bytes) -> Response:
-    return LargeResponse(answer, media_type="application/json")
+    return Response(answer, media_type="application/json")

@@ -43,7 +43,7 @@ async def check_health() -> Response:
     responses={200: gives(schemas.Readiness, "Jobs are accepted."), **refusals(503)},
 )
 def check_readiness(state: State) -> Response:
-    """Ready while the database answers: without a broker or worker, jobs only wait."""
+    """Ready while the database takes jobs. Without a broker or worker they wait."""
     return JSONResponse({"status": "ok", "checks": state.jobs.checks()})
 
 

@@ -11,7 +11,9 @@ from tests.servers import Postgres
 @pytest.fixture(scope="session")
 def api(tmp_path_factory):
     """A service on SQLite that solves its jobs."""
-    with client_of(tmp_path_factory.mktemp("api"), log_level="warning") as client:
+    url = f"sqlite:///{tmp_path_factory.mktemp('api')}/jobs.db"
+    with client_of(None, database_url=url, log_level="warning") as client:
+        client.database_url = url
         yield client
 
 
@@ -30,5 +32,5 @@ def start_api(tmp_path):
     """Starts a service without workers, whose jobs stay queued."""
     with ExitStack() as stack:
         yield lambda **settings: stack.enter_context(
-            client_of(tmp_path, workers=0, **settings)
+            client_of(tmp_path, **{"workers": 0, "quick": True} | settings)
         )

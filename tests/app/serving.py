@@ -4,6 +4,7 @@ import threading
 from contextlib import contextmanager
 
 import httpx
+from prometheus_client.parser import text_string_to_metric_families
 
 from app.server import Server
 from app.settings import HttpSettings
@@ -20,11 +21,28 @@ class _GivenSettings(HttpSettings):
         return (init_settings,)
 
 
+class _NoProcesses:
+    def run(self, prepare, is_abandoned):
+        return prepare().do()
+
+    def replenish(self):
+        pass
+
+    def close(self):
+        pass
+
+
 @contextmanager
-def serve(folder, **settings):
-    """Gives the base URL. With `workers=0` it starts at once, and jobs stay queued."""
+def serve(folder, *, quick=False, **settings):
+    """Gives the base URL. With `workers=0` it starts at once, and jobs stay queued.
+
+    A `quick` one does small work in threads, which saves the second that the lane's
+    process takes to start.
+    """
     defaults = {"port": 0, "database_url": f"sqlite:///{folder}/jobs.db"}
     server = Server(_GivenSettings(**defaults | settings))
+    if quick:
+        server.config.app.state.service.intake.lanes._small.pool = _NoProcesses()
     thread = threading.Thread(target=server.run)
     thread.start()
     try:
@@ -70,6 +88,16 @@ class Client(httpx.Client):
     def post_text(self, path, content, **headers):
         headers = {"Content-Type": "application/json"} | headers
         return self.post(path, content=content, headers=headers)
+
+
+def samples(client):
+    """The metrics, by name and labels."""
+    families = text_string_to_metric_families(client.get("/metrics").text)
+    return {
+        (sample.name, *sample.labels.values()): sample.value
+        for family in families
+        for sample in family.samples
+    }
 
 
 def problem(response, status):

@@ -1,9 +1,10 @@
-"""Large requests run in processes of their own, within limits on memory and time."""
+"""The work on a request runs in a process, within limits on memory and time."""
 
 import gzip
 import json
 import os
 import signal
+import socket
 import sys
 import threading
 import time
@@ -17,8 +18,9 @@ import psutil
 import pytest
 from anyio.from_thread import start_blocking_portal
 
-from app.heavy import child, lanes
+from app.heavy import child, pool
 from app.heavy.lanes import MEDIUM_BYTES, SMALL_BYTES, Lanes
+from app.heavy.pool import ProcessPool
 from app.heavy.process import HeavyProcess
 from app.heavy.work import Work
 from app.refusals import Refusal
@@ -54,7 +56,9 @@ def start_lanes():
         def start(**settings):
             made = Lanes(HttpSettings(**settings))
             stack.callback(made.close)
-            return lambda call, size: portal.call(made.run, lambda: Work(call, size))
+            return lambda call, size: portal.call(
+                made.run, lambda: Work(call, size), anyio.sleep_forever
+            )
 
         yield start
 
@@ -64,7 +68,9 @@ def sent(monkeypatch):
     """The work that goes to a process."""
     works, run = [], HeavyProcess.run
     monkeypatch.setattr(
-        HeavyProcess, "run", lambda self, work: works.append(work) or run(self, work)
+        HeavyProcess,
+        "run",
+        lambda self, work, gone: works.append(work) or run(self, work, gone),
     )
     return works
 
@@ -75,15 +81,16 @@ def refusal_of(run, *arguments):
     return caught.value
 
 
-def test_every_route_answers_from_a_process_as_from_a_thread(api, sent, monkeypatch):
+def test_every_route_answers_from_a_process_as_from_a_thread(api, start_api, sent):
     require_mpxj()
+    in_threads = start_api(database_url=api.database_url, heartbeat_timeout=3600)
     imported = api.post("/projects/import", content=XER).json()
     path = api.post("/jobs", json=imported).headers["Location"]
     tasks = api.finished(path)["result"]["tasks"]
     broken = {"project": {"tasks": [{"id": "dig", "duration": -1}]}}
     verified = {"project": imported["project"], "schedule": tasks}
 
-    def answers():
+    def answers(api):
         responses = [
             api.post("/projects/import", content=TASK_LIST),
             api.post("/projects/validate", json=KITCHEN),
@@ -97,7 +104,8 @@ def test_every_route_answers_from_a_process_as_from_a_thread(api, sent, monkeypa
         ]
         return [(each.status_code, each.content) for each in responses]
 
-    expected = answers()
+    sent.clear()
+    expected = answers(in_threads)
     assert [status for status, _ in expected] == [
         200,
         200,
@@ -110,8 +118,7 @@ def test_every_route_answers_from_a_process_as_from_a_thread(api, sent, monkeypa
         200,
     ]
     assert not sent
-    monkeypatch.setattr(lanes, "SMALL_BYTES", 0)
-    assert answers() == expected
+    assert answers(api) == expected
     assert api.finished(api.submit(KITCHEN, max_schedules=1))["status"] == "succeeded"
     assert len(sent) == len(expected) + 1
 
@@ -121,16 +128,17 @@ def test_small_requests_pass_large_ones_that_are_stuck(api, monkeypatch):
     api.finished(path)
     stuck, release = threading.Semaphore(0), threading.Event()
 
-    def run(self, work):
-        stuck.release()
-        release.wait()
+    def run(self, prepare, is_abandoned):
+        if (work := prepare()).size > SMALL_BYTES:
+            stuck.release()
+            release.wait()
         return work.do()
 
-    monkeypatch.setattr(lanes._ProcessLane, "_run", run)
+    monkeypatch.setattr(ProcessPool, "run", run)
     body = json.dumps(KITCHEN)
-    with ThreadPoolExecutor(12) as pool:
+    with ThreadPoolExecutor(12) as clients:
         large = [
-            pool.submit(api.post_text, "/projects/import", body.ljust(size + 1))
+            clients.submit(api.post_text, "/projects/import", body.ljust(size + 1))
             for size in [SMALL_BYTES] * 9 + [MEDIUM_BYTES] * 3
         ]
         try:
@@ -149,7 +157,9 @@ def test_compressed_bodies_count_as_what_they_expand_to(api, monkeypatch):
     assert size_as_json(workbook(Notes=[["x" * 30_000]] * 10)) > SMALL_BYTES
     sizes = []
     monkeypatch.setattr(
-        lanes._ProcessLane, "_run", lambda _, work: sizes.append(work.size) or work.do()
+        ProcessPool,
+        "run",
+        lambda _, work, gone: sizes.append(work().size) or work().do(),
     )
     body = gzip.compress(json.dumps(KITCHEN).ljust(SMALL_BYTES + 1).encode())
     api.post_text("/projects/validate", body, **{"Content-Encoding": "gzip"})
@@ -168,7 +178,7 @@ def test_a_process_outlives_failures_but_not_its_idle_time(start_lanes, monkeypa
         run(partial(divmod, 1, 0))
     assert run(java._heap_megabytes) == 400
     assert run(partial(print, "noise", flush=True)) is None
-    monkeypatch.setattr(lanes, "IDLE_SECONDS", 0)
+    monkeypatch.setattr(pool, "IDLE_SECONDS", 0)
     assert run(os.getpid) == pid
     wait_for(lambda: not psutil.pid_exists(pid), "the idle process's end")
 
@@ -180,6 +190,51 @@ def test_a_process_that_is_killed_is_a_503_and_is_replaced(start_lanes):
     assert (refusal.status, "Retry-After" in refusal.headers) == (503, True)
     assert "ran out of memory" in refusal.detail
     assert run(partial(len, "next")) == 4
+
+
+@on_linux
+def test_small_work_has_the_limits_too_and_a_process_is_kept_ready(
+    start_lanes, monkeypatch
+):
+    before = set(heavy_processes())
+    run = partial(start_lanes(heavy_megabytes=400), size=100)
+    assert refusal_of(run, partial(bytearray, 400 << 20)).status == 413
+    assert run(java._heap_megabytes) == 400
+
+    monkeypatch.setattr(pool, "IDLE_SECONDS", 0)
+    used = run(os.getpid)
+    wait_for(lambda: not psutil.pid_exists(used), "the used process's end")
+    wait_for(lambda: set(heavy_processes()) - before, "a new one in its place")
+
+
+@pytest.mark.parametrize("kind", ["import", "export"])
+def test_work_whose_client_has_gone_gives_up_its_lane(api, monkeypatch, kind):
+    """Each would take ten minutes, and between them they fill the lane and its line."""
+    path = api.submit(KITCHEN, max_schedules=1)
+    api.finished(path)
+    started, run = [], HeavyProcess.run
+
+    def endlessly(self, work, is_abandoned):
+        started.append(self)
+        return run(self, Work(partial(time.sleep, 600), work.size), is_abandoned)
+
+    request = {
+        "import": "POST /projects/import HTTP/1.1\r\nContent-Length: 2",
+        "export": f"GET {path}/export?format=csv HTTP/1.1\r\nContent-Length: 2",
+    }[kind]
+    monkeypatch.setattr("app.heavy.lanes.SMALL_BYTES", 0)
+    address = api.base_url.host, api.base_url.port
+    with monkeypatch.context() as patch, ExitStack() as clients:
+        patch.setattr(HeavyProcess, "run", endlessly)
+        for _ in range(3):
+            client = clients.enter_context(socket.create_connection(address))
+            client.sendall(f"{request}\r\nHost: leveller\r\n\r\n{{}}".encode())
+        wait_for(lambda: started, "the work to begin")
+        clients.close()
+        wait_for(lambda: not started[0].is_alive, "its process to be killed")
+
+    assert api.post("/projects/import", content=TASK_LIST).status_code == 200
+    assert not any(process.is_alive for process in started)
 
 
 def test_work_past_the_time_limit_is_stopped(start_lanes):
@@ -195,8 +250,8 @@ def test_shutting_down_ends_work_that_is_under_way():
     before = set(heavy_processes())
     made = Lanes(HttpSettings())
     work = Work(partial(time.sleep, 60), MEDIUM_BYTES + 1)
-    with ThreadPoolExecutor(1) as pool:
-        outcome = pool.submit(anyio.run, made.run, lambda: work)
+    with ThreadPoolExecutor(1) as thread:
+        outcome = thread.submit(anyio.run, made.run, lambda: work, anyio.sleep_forever)
         wait_for(lambda: set(heavy_processes()) - before, "the process")
         made.close()
         assert outcome.exception().status == 503
@@ -211,8 +266,11 @@ def test_without_the_resource_module_there_is_no_limit(monkeypatch):
 
 
 @pytest.mark.parametrize(("failure", "status"), [("memory", 413), ("starved", 503)])
-def test_java_out_of_memory_is_not_the_files_fault(api, monkeypatch, failure, status):
+def test_java_out_of_memory_is_not_the_files_fault(
+    start_api, monkeypatch, failure, status
+):
     require_mpxj()
+    api = start_api()
     monkeypatch.setattr(java, "_run", lambda *_: {"failure": failure})
     mpp = bytes.fromhex("d0cf11e0a1b11ae1") + b"MSProject"
     task = {"id": "dig", "name": "Dig", "duration": 1, "metadata": {"uid": 1}}

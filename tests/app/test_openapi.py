@@ -8,6 +8,7 @@ from pathlib import Path
 
 import jsonschema_rs
 import pytest
+from openapi_spec_validator import OpenAPIV31SpecValidator
 
 from tests.app.projects import KITCHEN
 from tests.app.serving import client_of
@@ -65,6 +66,16 @@ def run(*command, folder):
 def fits(document, model, value):
     schema = document | {"$ref": f"#/components/schemas/{model}"}
     return jsonschema_rs.Draft202012Validator(schema).is_valid(value)
+
+
+def test_it_is_valid_openapi_3_1(start_api):
+    """With keys and a prefix, it has every part that it can have."""
+    client = start_api(api_keys="key", root_path="/leveller")
+    document = client.get("/openapi.json").json()
+    assert document["openapi"].startswith("3.1.")
+    assert document["servers"] and document["components"]["securitySchemes"]
+    errors = OpenAPIV31SpecValidator(document).iter_errors()
+    assert [error.message for error in errors] == []
 
 
 def test_operation_ids_are_readable(document):

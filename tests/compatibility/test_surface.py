@@ -62,8 +62,11 @@ def test_python_names_and_signatures(name):
 
 
 def test_openapi_has_lost_nothing(tmp_path):
-    with client_of(tmp_path, workers=0, api_keys="key") as client:
-        assert narrowings(OPENAPI, client.get("/openapi.json").json()) == []
+    with client_of(tmp_path, workers=0, api_keys="key", quick=True) as client:
+        lost = narrowings(OPENAPI, client.get("/openapi.json").json())
+    # OpenAPI 3.1 has no such keyword, so it made the whole document invalid.
+    events = "/paths//jobs/{id}/events/get/responses/200/content/text/event-stream"
+    assert lost == [f"{events}/itemSchema is gone"]
 
 
 @pytest.mark.parametrize(

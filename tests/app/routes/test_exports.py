@@ -157,9 +157,9 @@ def test_a_list_gives_working_days_of_the_projects_calendar(api, site):
 
 def test_the_warnings_after_a_download_cost_no_second_writing(api, monkeypatch):
     require_mpxj()
-    writings, write_back = [], exports.write_back
+    writings, written_back = [], exports._written_back
     monkeypatch.setattr(
-        exports, "write_back", lambda *given: writings.append(1) or write_back(*given)
+        exports, "_written_back", lambda *how: writings.append(1) or written_back(*how)
     )
     body = api.post("/projects/import", content=XER).json()
     body["project"]["tasks"].append(ADDED)

@@ -1,23 +1,15 @@
 """The catalogue, probes, metrics, the page, and answers that no route gives."""
 
 import re
+import sqlite3
+from contextlib import closing
 
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
 from solver.algorithms import ALGORITHMS
 from tests.app.projects import KITCHEN
-from tests.app.serving import problem
+from tests.app.serving import problem, samples
 from worker.service import JobService
-
-
-def samples(client):
-    families = text_string_to_metric_families(client.get("/metrics").text)
-    return {
-        (sample.name, *sample.labels.values()): sample.value
-        for family in families
-        for sample in family.samples
-    }
 
 
 def test_every_listed_algorithm_runs_with_its_listed_defaults(api):
@@ -47,6 +39,31 @@ def test_probes_and_metrics(start_api):
     requests = "leveller_http_request_duration_seconds_count"
     assert found[requests, "GET", "/jobs/{id}", "200"] == 1
     assert found[requests, "other", "other", "404"] == 1
+
+
+def change_jobs(folder, statement):
+    with closing(sqlite3.connect(folder / "jobs.db")) as database, database:
+        database.execute(statement)
+
+
+def test_the_queue_ages_after_the_clock_has_stepped_back(start_api, tmp_path):
+    client = start_api()
+    client.submit(KITCHEN)
+    change_jobs(tmp_path, "UPDATE jobs SET created_at = '2999-01-01 00:00:00.000000'")
+    first, second = (
+        samples(client)["leveller_oldest_queued_job_seconds",] for _ in "12"
+    )
+    assert 0 == first < second
+
+
+def test_a_project_from_a_later_release_is_no_crash(start_api, tmp_path):
+    client = start_api()
+    path = client.submit(KITCHEN)
+    change_jobs(
+        tmp_path, "UPDATE job_inputs SET project = json_set(project, '$.hue', 1)"
+    )
+    assert client.get(f"{path}/project").json()["hue"] == 1
+    assert "(at hue)" in problem(client.get(f"{path}/calendars"), 503)["detail"]
 
 
 def test_without_its_database_the_service_says_so(start_api, tmp_path, caplog):
