@@ -1,10 +1,18 @@
-# docker compose up --build --detach --scale worker=2
+# docker compose up --build --detach
 # Settings go in a file .env beside this one: see docs/operations.md.
 name: leveller
+
+# By default Docker keeps a container's log without end.
+x-logging: &logging
+  driver: json-file
+  options:
+    max-size: 20m
+    max-file: "5"
 
 x-leveller: &leveller
   build: .
   init: true
+  logging: *logging
   env_file:
     - path: .env
       required: false
@@ -42,7 +50,10 @@ services:
         - CMD
         - python
         - -c
-        - from urllib.request import urlopen; urlopen("http://127.0.0.1:8000/readyz")
+        # Without an empty ProxyHandler, it would ask the proxy in HTTP_PROXY.
+        - >-
+          from urllib.request import ProxyHandler, build_opener;
+          build_opener(ProxyHandler({})).open("http://127.0.0.1:8000/readyz")
       interval: 10s
       timeout: 15s
       start_period: 30s
@@ -50,6 +61,9 @@ services:
   worker:
     <<: [*leveller, *long-running]
     command: [leveller, worker]
+    deploy:
+      # Unlike --scale, a setting in .env holds for every later `up`.
+      replicas: ${WORKER_CONTAINERS:-1}
     healthcheck:
       test:
         - CMD-SHELL
@@ -60,6 +74,7 @@ services:
 
   postgres:
     image: postgres:17
+    logging: *logging
     restart: unless-stopped
     environment:
       POSTGRES_USER: leveller
@@ -75,6 +90,7 @@ services:
 
   redis:
     image: redis:7
+    logging: *logging
     restart: unless-stopped
     # It holds no data, and the API replaces whatever is lost.
     command: [redis-server, --save, "", --appendonly, "no"]

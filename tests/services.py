@@ -20,7 +20,7 @@ FINAL = ("succeeded", "failed", "cancelled")
 START_TIMEOUT = 300
 
 
-def environment(settings):
+def environment(settings, checkout=ROOT):
     """Ours, with these LEVELLER_* settings in place of the developer's own."""
     kept = {
         name: value
@@ -30,7 +30,7 @@ def environment(settings):
     given = {
         f"LEVELLER_{k.upper()}": str(v) for k, v in settings.items() if v is not None
     }
-    return kept | given | {"PYTHONPATH": str(ROOT)}
+    return kept | given | {"PYTHONPATH": str(checkout)}
 
 
 def alive(process):
@@ -43,13 +43,13 @@ def alive(process):
 class Process:
     """One command, in a session of its own, with its output in a file."""
 
-    def __init__(self, arguments, settings, log_path):
+    def __init__(self, arguments, settings, log_path, checkout):
         self.log_path = log_path
         with open(log_path, "ab") as log:
             self.popen = subprocess.Popen(
                 [*LEVELLER, *arguments],
                 cwd=log_path.parent,
-                env=environment(settings),
+                env=environment(settings, checkout),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -100,7 +100,8 @@ class Deployment:
         with Deployment(tmp_path, max_attempts=2).start() as service:
             job = service.finished(service.submit(project))
 
-    Keywords are settings. With `broker_url`, `start` adds a Celery worker.
+    Keywords are settings. With `broker_url`, `start` adds a Celery worker. Set
+    `checkout` to start the processes of another release.
     """
 
     def __init__(self, folder, **settings):
@@ -110,6 +111,7 @@ class Deployment:
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.http = httpx.Client(base_url=self.url, timeout=60, trust_env=False)
+        self.checkout = ROOT
         self.processes = []
         self.api = self.worker = None
 
@@ -140,7 +142,8 @@ class Deployment:
 
     def run(self, *arguments, **settings):
         log_path = self.folder / f"{len(self.processes)}-{arguments[0]}.log"
-        self.processes.append(Process(arguments, self.settings | settings, log_path))
+        settings = self.settings | settings
+        self.processes.append(Process(arguments, settings, log_path, self.checkout))
         return self.processes[-1]
 
     def start_worker(self, **settings):

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from app.settings import HttpSettings
-from tests.servers import Postgres, Redis
+from tests.servers import Postgres, Redis, free_port
 from tests.services import ROOT, Deployment, environment
 from tests.worker.projects import SMALL
 
@@ -39,6 +39,19 @@ def test_a_database_or_broker_named_in_the_env_file_is_used(services, name):
 def test_only_the_api_is_published_and_on_loopback(services):
     published = {name: s["ports"] for name, s in services.items() if "ports" in s}
     assert published == {"api": ["127.0.0.1:8000:8000"]}
+
+
+def test_every_log_is_rotated(services):
+    for service in services.values():
+        assert service["logging"]["options"].keys() == {"max-size", "max-file"}
+
+
+def test_the_number_of_workers_outlasts_an_upgrade(services):
+    replicas = services["worker"]["deploy"]["replicas"]
+    assert interpolate(replicas) == "1"
+    assert interpolate(replicas, WORKER_CONTAINERS="3") == "3"
+    manual = (ROOT / "docs" / "operations.md").read_text()
+    assert not re.search("docker compose up.*--scale", manual)
 
 
 def test_image_serves_as_the_api_does_and_not_as_root(services):
@@ -95,7 +108,11 @@ def test_commands_settings_and_health_checks_work(services, tmp_path):
 
         def healthy(name):
             kind, *command = map(local, services[name]["healthcheck"]["test"])
-            env = environment(settings_of("worker")) | {"no_proxy": "127.0.0.1"}
+            # As on a host whose containers are given a proxy, here one that is down.
+            proxy = f"http://127.0.0.1:{free_port()}"
+            env = environment(settings_of("worker"))
+            env |= dict.fromkeys(("http_proxy", "HTTP_PROXY"), proxy)
+            env |= dict.fromkeys(("no_proxy", "NO_PROXY"), "")
             folders = [Path(sys.executable).parent, postgres.programs, env["PATH"]]
             env["PATH"] = os.pathsep.join(map(str, folders))
             run = subprocess.run(

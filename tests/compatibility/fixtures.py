@@ -1,9 +1,17 @@
-"""The files in released/, which record.py took from the first release."""
+"""The files in released/, which record.py took from the first release.
+
+Those with a revision in their names are from a later one.
+"""
 
 import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
+import psycopg
+
 FOLDER = Path(__file__).parent / "released"
+REVISIONS = ("0001", "0004")
 
 
 def load(name):
@@ -11,6 +19,20 @@ def load(name):
 
 
 INPUTS = load("inputs")
+
+
+def fill_database(url, revision):
+    """Restores a release's dump, and gives what the release said of each job."""
+    kind = "sqlite" if url.startswith("sqlite") else "postgres"
+    name = kind if revision == "0001" else f"{kind}-{revision}"
+    dump = (FOLDER / f"{name}.sql").read_text()
+    if kind == "sqlite":
+        with closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as database:
+            database.executescript(dump)
+    else:
+        with psycopg.connect(url) as database:
+            database.execute(dump)
+    return load(f"{name}-jobs")
 
 
 def expand(value):

@@ -1,26 +1,35 @@
-"""Has a release leave jobs in every state, and dumps its database."""
+"""Has a release leave jobs in every state, and dumps its database.
 
+For a later release than the first, such as commit 4b17251 at revision 0004:
+
+    python -m tests.compatibility.record_database CHECKOUT 0004
+"""
+
+import json
 import os
 import signal
 import sqlite3
 import subprocess
+import sys
+import tempfile
 from contextlib import closing
+from pathlib import Path
 
-from tests.compatibility.fixtures import load
+from tests.compatibility.fixtures import FOLDER, load
 from tests.compatibility.observing import send
 from tests.servers import Postgres
-from tests.services import Deployment
+from tests.services import ROOT, Deployment
 
 KEYS = "site:site-key,plain-key"
 
 
-def record_databases(folder):
+def record_databases(folder, checkout=ROOT, more=()):
     """For each kind of database: its dump, and what the release said of each job."""
-    jobs = _fill(folder, f"sqlite:///{folder}/released.db")
+    jobs = _fill(folder, f"sqlite:///{folder}/released.db", checkout, more)
     with closing(sqlite3.connect(folder / "released.db")) as database:
         yield "sqlite", "\n".join(database.iterdump()) + "\n", jobs
     with Postgres() as server:
-        jobs = _fill(folder, server.url)
+        jobs = _fill(folder, server.url, checkout, more)
         command = [server.programs / "pg_dump", "--inserts", "--no-owner", server.url]
         lines = subprocess.check_output(command, text=True).splitlines(keepends=True)
         noise = ("\n", "--", "\\", "SET ", "SELECT pg_catalog.set_config")
@@ -30,9 +39,9 @@ def record_databases(folder):
 class _Jobs:
     """Submits the requests of submissions.json by name, each with its own key."""
 
-    def __init__(self, service):
+    def __init__(self, service, more):
         self.service = service
-        self.requests = load("submissions")
+        self.requests = load("submissions") | dict(more)
         self.ids = {}
 
     def submit(self, name):
@@ -61,11 +70,12 @@ class _Jobs:
         return {part: self.service.get(where) for part, where in parts.items()}
 
 
-def _fill(folder, url):
+def _fill(folder, url, checkout, more):
     folder = folder / url.partition(":")[0]
     folder.mkdir()
     with Deployment(folder, database_url=url) as service:
-        jobs = _Jobs(service)
+        service.checkout = checkout
+        jobs = _Jobs(service, more)
 
         def restart(workers, **settings):
             if service.api:
@@ -77,7 +87,7 @@ def _fill(folder, url):
         service.finished(jobs.submit("keyless"))
 
         restart(1, api_keys=KEYS, max_attempts=1, heartbeat_timeout=3)
-        for name in ("planned", "late"):
+        for name in ("planned", "late", *more):
             service.finished(jobs.submit(name))
         jobs.submit("cancelled while running")
         jobs.wait("cancelled while running", lambda job: job["result"])
@@ -107,3 +117,13 @@ def _fill(folder, url):
 
         restart(0, heartbeat_timeout=3600)
         return {"keyless": jobs.read("keyless"), **keyed}
+
+
+if __name__ == "__main__":
+    checkout, revision = sys.argv[1:]
+    more = load(f"submissions-{revision}")
+    with tempfile.TemporaryDirectory() as scratch:
+        for kind, dump, jobs in record_databases(Path(scratch), checkout, more):
+            (FOLDER / f"{kind}-{revision}.sql").write_text(dump)
+            text = json.dumps(jobs, separators=(",", ":"), ensure_ascii=False)
+            (FOLDER / f"{kind}-{revision}-jobs.json").write_text(text + "\n")

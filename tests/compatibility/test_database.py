@@ -1,35 +1,25 @@
-"""A database that the first release left behind opens whole, and its jobs go on."""
+"""A database that a release left behind opens whole, and its jobs go on."""
 
 import copy
-import sqlite3
-from contextlib import closing
+import json
 
-import psycopg
 import pytest
 
 from tests.app.projects import mirrored
-from tests.app.serving import client_of
+from tests.app.serving import client_of, samples
 from tests.app.test_openapi import fits
 from tests.compatibility.comparing import losses
-from tests.compatibility.fixtures import FOLDER, expand, load
+from tests.compatibility.fixtures import REVISIONS, expand, fill_database, load
 from tests.compatibility.observing import send
 from tests.compatibility.record_database import KEYS
 from tests.worker.faults import HEARTBEAT_TIMEOUT
 
-SUBMISSIONS = load("submissions")
+SUBMISSIONS = load("submissions") | load("submissions-0004")
 
 
-@pytest.fixture
-def stored(database_url):
-    """Restores the release's dump, and gives what the release said of each job."""
-    if database_url.startswith("sqlite"):
-        path = database_url.removeprefix("sqlite:///")
-        with closing(sqlite3.connect(path)) as database:
-            database.executescript((FOLDER / "sqlite.sql").read_text())
-        return load("sqlite-jobs")
-    with psycopg.connect(database_url) as database:
-        database.execute((FOLDER / "postgres.sql").read_text())
-    return load("postgres-jobs")
+@pytest.fixture(params=REVISIONS)
+def stored(request, database_url):
+    return fill_database(database_url, request.param)
 
 
 def key_of(name):
@@ -77,8 +67,11 @@ def check_as_stored(client, stored, name):
 
 def test_every_job_comes_back_as_stored_to_its_owner(stored, database_url, tmp_path):
     idle = {"database_url": database_url, "workers": 0, "heartbeat_timeout": 3600}
+    idle["quick"] = True
     with client_of(tmp_path, **idle) as client:
         check_as_stored(client, stored, "keyless")
+        projects = sum(len(json.dumps(each["project"])) for each in stored.values())
+        assert samples(client)["leveller_stored_bytes",] > projects
     with client_of(tmp_path, **idle, api_keys=KEYS) as client:
         for name in stored.keys() - {"keyless"}:
             check_as_stored(client, stored, name)
@@ -95,13 +88,17 @@ def test_unfinished_jobs_run_to_their_end(stored, database_url, tmp_path):
         "lost and cancelled": ("cancelled", 1),
     }
     settings = {"api_keys": KEYS, "heartbeat_timeout": HEARTBEAT_TIMEOUT}
-    with client_of(tmp_path, database_url=database_url, **settings) as client:
+    with client_of(
+        tmp_path, database_url=database_url, quick=True, **settings
+    ) as client:
         for name, ending in endings.items():
             path, before = path_to(client, stored, name), stored[name]
             job = client.finished(path)
             assert (job["status"], job["attempts"]) == ending, name
             body = {"project": before["project"], "schedule": job["result"]["tasks"]}
-            assert bool(job["result"]["comparison"]) == (ending[0] == "succeeded")
+            had_one = (before["job"]["result"] or {}).get("comparison") is not None
+            has_one = job["result"]["comparison"] is not None
+            assert has_one == (had_one or ending[0] == "succeeded")
             assert client.post("/schedules/verify", json=body).json()["valid"]
             if earlier := before["job"]["result"]:
                 assert job["result"]["makespan"] <= earlier["makespan"]

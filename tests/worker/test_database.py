@@ -3,13 +3,17 @@
 import sqlite3
 import time
 
+import psycopg
 import pytest
 from sqlalchemy import update
 
+from tests.servers import wait_for
+from tests.worker.faults import at_once
 from tests.worker.projects import submit
-from worker import queries
+from worker import queries, transitions
 from worker.database import Database
 from worker.errors import DatabaseUnavailable, JobError
+from worker.schema import migrate
 from worker.service import JobService
 from worker.settings import Settings
 from worker.tables import jobs
@@ -34,6 +38,39 @@ def test_frozen_postgres_is_given_up_on(impatient, postgres):
     with postgres.frozen(), pytest.raises(DatabaseUnavailable, match="not answer"):
         impatient.read(queries.clock)
     assert impatient.write(queries.clock)
+
+
+def test_statements_behind_a_lock_do_not_stay_on_the_server(
+    impatient, scratch_postgres
+):
+    migrate(Settings(database_url=scratch_postgres))
+    calls = [(impatient.read, queries.counts), (impatient.write, transitions.probe)]
+    ours = (
+        "SELECT count(*) FROM pg_stat_activity "
+        "WHERE application_name = 'leveller' AND datname = current_database()"
+    )
+    with (
+        psycopg.connect(scratch_postgres) as locker,
+        psycopg.connect(scratch_postgres, autocommit=True) as owner,
+    ):
+        locker.execute("LOCK jobs")
+        errors = at_once(lambda number: calls[number % 2][0](calls[number % 2][1]))
+        assert {str(error) for error in errors} == {
+            "The database is unreachable: it does not answer in time."
+        }
+        wait_for(lambda: owner.execute(ours).fetchone() == (0,), "them to go", 20)
+    assert impatient.read(queries.heartbeats) == []
+
+
+def test_the_first_write_after_a_read_only_time_succeeds(
+    impatient, scratch_postgres, postgres
+):
+    migrate(Settings(database_url=scratch_postgres))
+    with postgres.read_only():
+        with pytest.raises(DatabaseUnavailable, match="is read-only"):
+            impatient.write(transitions.probe)
+        at_once(lambda _: impatient.read(queries.counts))  # Fills the pool.
+    assert at_once(lambda _: impatient.write(transitions.probe)) == [None] * 8
 
 
 def test_failed_change_is_rolled_back(database, service):

@@ -3,6 +3,7 @@
 import time
 from contextlib import closing
 
+from tests.app.serving import problem, samples
 from tests.servers import wait_for
 from tests.services import Deployment
 from tests.worker.faults import (
@@ -12,8 +13,9 @@ from tests.worker.faults import (
     solver_of,
     start_solving,
 )
-from tests.worker.projects import ENDLESS, HARD, SMALL
+from tests.worker.projects import ENDLESS, HARD, SMALL, submit
 from worker.broker import Broker, celery_app
+from worker.service import JobService
 from worker.settings import Settings
 
 
@@ -86,6 +88,34 @@ def test_job_longer_than_the_visibility_timeout_runs_once(celery, redis):
 
 def test_postgres_restart_costs_a_celery_job_nothing(celery, postgres):
     survive_an_outage(celery, postgres)
+
+
+def test_a_read_only_time_is_reported_and_costs_no_job_anything(celery, postgres):
+    running = start_solving(celery)["id"]
+    writable = "?options=-cdefault_transaction_read_only%3Doff"
+    past_the_api = Settings(database_url=celery.settings["database_url"] + writable)
+    with postgres.read_only():
+        other_service = JobService(past_the_api)
+        waiting = submit(other_service).id
+        other_service.stop()
+        wait_for(
+            lambda: celery.events("Cannot take a job for now"), "the worker's word"
+        )
+        time.sleep(HEARTBEAT_TIMEOUT)
+        http = celery.http
+        for response in (
+            http.get("/readyz"),
+            http.post("/jobs", json={"project": SMALL}),
+        ):
+            assert "read-only" in problem(response, 503)["detail"]
+        assert samples(http)["leveller_accepting_jobs",] == 0
+        assert celery.job(running)["status"] == "running"
+
+    assert celery.get("/readyz")["checks"]["database"] == "ok"
+    assert samples(celery.http)["leveller_accepting_jobs",] == 1
+    assert_succeeds_once(celery, celery.submit(SMALL))
+    assert_succeeds_once(celery, waiting)
+    assert cancel(celery, running)["attempts"] == 1
 
 
 def test_embedded_service_starts_without_postgres_and_outlives_it(postgres, tmp_path):

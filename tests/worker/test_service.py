@@ -218,6 +218,19 @@ def test_a_heartbeat_just_before_the_recovery_keeps_the_job(service, database):
     assert database.write(transitions.recover, silent, 3) == {}
 
 
+def test_stored_bytes_count_inputs_and_results_until_the_deletion(service, database):
+    lease = running(service, database)
+    project = service.project_json(lease.job_id)
+    assert service.counts().stored_bytes == len(project)
+
+    database.write(transitions.settle, lease, 2.0, None, "succeeded", None)
+    everything = project + SAVED.schedule + "".join(SAVED.trace)
+    assert service.counts().stored_bytes == len(everything)
+
+    service.delete(lease.job_id)
+    assert service.counts().stored_bytes == 0
+
+
 def test_retention_takes_only_old_finished_jobs(settings, service, database):
     waiting, finished = submit(service), service.cancel(submit(service).id)
 

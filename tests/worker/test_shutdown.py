@@ -1,16 +1,28 @@
 """SIGTERM and Ctrl-C, on real processes in both modes."""
 
+import os
 import signal
+import subprocess
+import sys
 import time
 from contextlib import closing
+from threading import Event
 
 import pytest
 
+from solver import Options, solve
 from tests.servers import family, signal_all, wait_for
-from tests.services import Deployment
-from tests.worker.faults import assert_carried_on, cancel, solver_of, start_solving
-from tests.worker.projects import SMALL
+from tests.services import Deployment, environment
+from tests.worker.faults import (
+    assert_carried_on,
+    cancel,
+    lose_workers,
+    solver_of,
+    start_solving,
+)
+from tests.worker.projects import ENDLESS, HARD, SMALL, submit
 from worker.broker import Broker, celery_app
+from worker.runner import run_next_job
 from worker.settings import Settings
 
 # Seconds after which Compose kills a container that was asked to stop.
@@ -34,6 +46,18 @@ def kill_the_api_alone(process):
     process.popen.kill()
 
 
+def assert_ignores_sighup(deployment, process, job_id):
+    members = set(process.members())
+    signal_all(members, signal.SIGHUP)
+    time.sleep(1.5)  # Celery looks for a signal once a second.
+    assert members <= set(process.members())
+    assert deployment.job(job_id)["status"] == "running"
+    if deployment.celery:  # One that stalls would have stopped listening.
+        app = celery_app(Settings(broker_url=deployment.settings["broker_url"]))
+        assert app.control.ping(timeout=30, limit=1)
+        app.close()
+
+
 @pytest.mark.parametrize("mode", ["embedded", "celery"])
 def test_shutdown_saves_requeues_and_uses_up_no_attempt(mode, request, tmp_path):
     """One job passes through every kind of stop, and could not survive one loss."""
@@ -51,6 +75,8 @@ def test_shutdown_saves_requeues_and_uses_up_no_attempt(mode, request, tmp_path)
         trace = deployment.trace(job_id)
         for attempt, stop in enumerate(stops, 1):
             process = deployment.worker or deployment.api
+            if attempt == 1:
+                assert_ignores_sighup(deployment, process, job_id)
             stop(process)
             process.popen.wait(30)
             wait_for(lambda p=process: not p.members(), "every process to exit", 30)
@@ -73,6 +99,39 @@ def test_shutdown_saves_requeues_and_uses_up_no_attempt(mode, request, tmp_path)
         after = cancel(deployment, job_id)
         assert (after["status"], after["attempts"]) == ("cancelled", len(stops))
         assert_carried_on(deployment, before, trace, after)
+
+
+def test_a_search_that_is_slow_to_stop_is_handed_back_before_any_kill(
+    settings, database, service, monkeypatch
+):
+    job_id, begun, seen = submit(service, HARD, **ENDLESS).id, Event(), []
+
+    def slow_to_stop(project, options, *, on_progress, should_stop):
+        on_progress(first := solve(project, Options(max_schedules=1)))
+        begun.set()
+        wait_for(lambda: service.get(job_id).status == "queued", "the job's return")
+        # Here the grace period ends, and the worker is killed.
+        seen.extend([lose_workers(database, max_attempts=1), service.get(job_id)])
+        return first
+
+    monkeypatch.setattr("worker.recorder.STOP_PATIENCE", 0.1)
+    monkeypatch.setattr("worker.progress.solve", slow_to_stop)
+    assert run_next_job(settings, database, begun.is_set) == "queued"
+
+    assert seen == [{}, service.get(job_id)]
+    assert service.get(job_id).result_json
+
+
+def test_on_a_terminal_sighup_counts_as_sigterm():
+    code = (
+        "from signal import *; from worker.hangup import handle_hangup; "
+        "handle_hangup(); raise_signal(SIGHUP); pause()"
+    )
+    ours, theirs = os.openpty()
+    with open(ours), open(theirs) as terminal:
+        command = [sys.executable, "-c", code]
+        done = subprocess.run(command, stderr=terminal, env=environment({}), timeout=60)
+    assert done.returncode == -signal.SIGTERM
 
 
 def test_first_start_says_that_it_compiles_and_still_answers_and_stops(tmp_path):
