@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import TypeVar, TypeVarTuple
 
-from sqlalchemy import Connection, Engine, create_engine, exc
+from sqlalchemy import Connection, Engine, create_engine, event, exc
+from sqlalchemy.engine import ExceptionContext
 
 from worker import sqlite
 from worker.errors import DatabaseUnavailable
@@ -57,6 +58,7 @@ class Database:
             pool_timeout=CONNECT_TIMEOUT,
             pool_use_lifo=True,
         )
+        event.listen(self.engine, "handle_error", _drop_read_only_connections)
         self._writer: AbstractContextManager[object] = nullcontext()
         self._file: str | None = None
         if self.engine.name == "sqlite":
@@ -141,11 +143,24 @@ class Database:
             self._restart_log()
             return True
         # The read-only connections have been dropped, and a new one may be writable.
-        return getattr(error.orig, "sqlstate", None) == _READ_ONLY
+        return _is_read_only(error.orig)
 
     def _restart_log(self) -> None:
         with suppress(DatabaseUnavailable), self._writer:
             self.read(sqlite.restart_log)
+
+
+def _is_read_only(cause: BaseException | None) -> bool:
+    return (
+        getattr(cause, "sqlstate", None) == _READ_ONLY
+        or getattr(cause, "sqlite_errorcode", None) == sqlite3.SQLITE_READONLY
+    )
+
+
+def _drop_read_only_connections(context: ExceptionContext) -> None:
+    """They stay read-only, or stay with a server that is now the standby."""
+    if _is_read_only(context.original_exception):
+        context.is_disconnect = True
 
 
 def _raise_unless_stale(error: exc.DBAPIError) -> None:

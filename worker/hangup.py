@@ -1,5 +1,6 @@
 """What SIGHUP means to the API and to a worker."""
 
+import os
 import signal
 import sys
 
@@ -12,7 +13,7 @@ def handle_hangup() -> None:
     if sys.platform == "win32":
         return
     if sys.stderr.isatty():
-        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+        signal.signal(signal.SIGHUP, _stop)
     else:
         ignore_hangup()
 
@@ -21,3 +22,10 @@ def ignore_hangup() -> None:
     """For a child, whose parent tells it when to stop."""
     if sys.platform != "win32":
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+
+def _stop(*_: object) -> None:
+    # Celery prints as it begins to stop, which fails once the terminal has gone.
+    with open(os.devnull, "w") as nothing:
+        os.dup2(nothing.fileno(), sys.stdout.fileno())
+    signal.raise_signal(signal.SIGTERM)

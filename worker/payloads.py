@@ -28,6 +28,8 @@ class NewJob:
     warnings: str | None
     source: StoredSource | None
     analysis_request: str | None
+    # Of the process that wrote these texts, which may be newer than the API's own.
+    written_by: str = RELEASE
 
     @property
     def request_digest(self) -> str | None:

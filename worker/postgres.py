@@ -1,4 +1,4 @@
-"""Connections that give up on a Postgres that is silent, or has become read-only."""
+"""Connections that give up on a Postgres that has gone silent."""
 
 import socket
 import time
@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import psycopg
 from sqlalchemy import Engine, event
-from sqlalchemy.engine import ExceptionContext
 
 # Seconds between looks for statements that are overdue.
 _TICK = 0.1
@@ -131,10 +130,3 @@ def configure(
         )
         connection.watchdog = watchdog
         return connection
-
-    @event.listens_for(engine, "handle_error")
-    def drop_read_only_connections(context: ExceptionContext) -> None:
-        # They stay read-only, or stay with a server that is now the standby.
-        error = context.original_exception
-        if isinstance(error, psycopg.errors.ReadOnlySqlTransaction):
-            context.is_disconnect = True

@@ -88,7 +88,7 @@ def submit(connection: Connection, new_job: NewJob, settings: Settings) -> Submi
             name=new_job.name,
             options=new_job.options,
             analysis_request=new_job.analysis_request,
-            written_by=RELEASE,
+            written_by=new_job.written_by,
             stored_bytes=new_job.size,
             status="queued",
             created_at=Now(),

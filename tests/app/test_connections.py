@@ -2,6 +2,7 @@
 
 import json
 import sys
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -65,21 +66,28 @@ def test_a_flood_of_silent_clients_is_refused_unheard(start_api, monkeypatch):
     assert status == json.loads(body)["status"] == 503
 
 
-@pytest.mark.parametrize(
-    "sent",
-    ["", "GET /healthz HT", "GET /healthz HTTP/1.1\r\nHost: leveller\r\n\r\nGET /"],
-    ids=["nothing", "half a head", "half of a second head"],
-)
+@pytest.mark.parametrize("sent", ["", "GET /healthz HT"], ids=["nothing", "a little"])
 def test_a_client_that_sends_no_request_is_closed(api, monkeypatch, sent):
     monkeypatch.setattr(connections, "HEAD_SECONDS", 0.2)
+    with Clients(api.base_url.port) as clients, suppress(ConnectionResetError):
+        assert clients.connect(sent).recv(1) == b""
+
+
+def test_a_client_that_never_ends_its_next_request_is_closed(api, monkeypatch):
     with Clients(api.base_url.port) as clients:
-        received = clients.connect(sent).makefile("rb").read()
-    assert bool(received) == ("Host" in sent)
+        client = clients.get("/healthz")
+        assert answer_to(client)[0] == 200
+        monkeypatch.setattr(connections, "HEAD_SECONDS", 0.2)
+        client.sendall(b"GET /healthz HTTP/1.1\r\nHost: leveller\r\n\r\n")
+        assert answer_to(client)[0] == 200
+        with suppress(ConnectionError):
+            client.sendall(b"GET /")  # It ends uvicorn's own wait for a request.
+            assert client.recv(1) == b""
 
 
 def test_a_client_that_waits_for_its_answer_is_not_closed(start_api, monkeypatch):
     client = start_api()
     path = client.submit(KITCHEN)
-    monkeypatch.setattr(connections, "HEAD_SECONDS", 0.5)
+    monkeypatch.setattr(connections, "HEAD_SECONDS", 1)
     with Clients(client.base_url.port) as clients:
-        assert answer_to(clients.get(f"{path}?wait=1"))[0] == 200
+        assert answer_to(clients.get(f"{path}?wait=1.5"))[0] == 200

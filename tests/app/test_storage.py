@@ -1,13 +1,18 @@
 """A full disk, and the limit on storage. The service says so, and has a way out."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from datetime import timedelta
 
 import pytest
 
 from tests.app.projects import KITCHEN
 from tests.app.serving import client_of, problem, samples
 from tests.servers import SmallDisk, wait_for
-from worker import sqlite
+from worker import queries, sqlite
+from worker.database import Database
+from worker.errors import DatabaseUnavailable
+from worker.settings import Settings
+from worker.sweeper import Sweeper
 
 LARGE = {"tasks": [{"id": "dig", "duration": 1, "metadata": {"a": "a" * 200_000}}]}
 
@@ -88,6 +93,22 @@ def test_a_deletion_has_room_although_the_log_has_never_grown(disk):
             assert_full(client)
             assert client.delete(path).status_code == 204
         assert_takes_jobs(client)
+
+
+def test_retention_makes_room_on_a_full_disk(disk):
+    with serving(disk) as client:
+        wait_for_reserve(disk)
+        client.post(f"{client.submit(LARGE)}/cancel")
+    url = f"sqlite:///{disk.folder}/jobs.db"
+    settings = Settings(database_url=url, retention_days=1)
+    with closing(Database(settings)) as database:
+        sweeper = Sweeper(settings, database, print)
+        later = database.read(queries.clock) + timedelta(days=2)
+        with disk.filled():
+            with pytest.raises(DatabaseUnavailable, match="no space"):
+                sweeper.expire(later)
+            sweeper.expire(later)
+            assert database.read(queries.counts).stored_bytes == 0
 
 
 def test_at_the_limit_on_storage_jobs_are_refused_until_one_is_deleted(start_api):

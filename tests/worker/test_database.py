@@ -73,6 +73,15 @@ def test_the_first_write_after_a_read_only_time_succeeds(
     assert at_once(lambda _: impatient.write(transitions.probe)) == [None] * 8
 
 
+def test_a_sqlite_connection_that_cannot_write_is_replaced(tmp_path):
+    settings = Settings(database_url=f"sqlite:///{tmp_path}/jobs.db")
+    migrate(settings)
+    database = Database(settings)
+    database.read(lambda each: each.exec_driver_sql("PRAGMA query_only = ON"))
+    assert database.write(transitions.probe) is None
+    database.close()
+
+
 def test_failed_change_is_rolled_back(database, service):
     job_id = submit(service).id
 

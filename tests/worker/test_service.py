@@ -2,16 +2,19 @@
 
 import json
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
 from sqlalchemy import func, select, update
 
 from solver import Options, Project
+from tests.servers import wait_for
 from tests.worker.faults import at_once, lose_workers
 from tests.worker.projects import SMALL, submit
 from worker import queries, transitions
 from worker.errors import (
+    DatabaseUnavailable,
     IdempotencyConflict,
     InvalidCursor,
     JobNotFound,
@@ -19,6 +22,7 @@ from worker.errors import (
     Superseded,
 )
 from worker.payloads import Checkpoint
+from worker.recorder import Ending, Recorder
 from worker.sweeper import Sweeper
 from worker.tables import jobs, metadata, turns
 
@@ -229,6 +233,29 @@ def test_stored_bytes_count_inputs_and_results_until_the_deletion(service, datab
 
     service.delete(lease.job_id)
     assert service.counts().stored_bytes == 0
+
+
+def test_a_worker_that_cannot_save_its_schedule_still_beats(
+    service, database, monkeypatch
+):
+    def full(*_):
+        raise DatabaseUnavailable("The database has no space left.")
+
+    submit(service)
+    claim = database.read(queries.claimed, database.write(transitions.claim, None))
+    recorder = Recorder(database, claim, 0.01, lambda: False)
+    with monkeypatch.context() as patch, ThreadPoolExecutor(1) as search:
+        patch.setattr(transitions, "settle", full)
+        ended = search.submit(recorder.settle, Ending("succeeded", None))
+        try:
+            for _ in range(2):
+                last = database.read(queries.heartbeats)
+                wait_for(
+                    lambda b=last: database.read(queries.heartbeats) != b, "a beat"
+                )
+        finally:
+            patch.undo()
+    assert ended.result() == "succeeded"
 
 
 def test_retention_takes_only_old_finished_jobs(settings, service, database):
