@@ -12,13 +12,14 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import httpx
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
 from benchmarks.service.stack import Stack
 from solver import Project, verify
 from tests.servers import wait_for
 from worker import queries
 from worker.records import FINAL_STATUSES
+from worker.tables import declines
 
 KEYS = ("north", "east", "south", "west")
 # Below the number of workers, so that the cap holds jobs back.
@@ -90,7 +91,9 @@ def report(stack: Stack, mode: str, accepted: dict[str, Request]) -> int:
         history[change.id].append(change)
     stored = sum(stack.database.read(queries.counts).jobs.values())
     wrong = Counter({"stored twice": max(stored - len(accepted), 0)})
-    wrong.update(_unfair_starts(changes))
+    marks = select(declines.c.job_id)
+    declined = stack.database.read(lambda c: set(c.scalars(marks)))
+    wrong.update(_unfair_starts(changes, declined))
     resumed = analyses = 0
     for job_id, request in accepted.items():
         response = stack.deployment.http.get(f"/jobs/{job_id}", headers=request.headers)
@@ -109,8 +112,11 @@ def report(stack: Stack, mode: str, accepted: dict[str, Request]) -> int:
     return wrong.total()
 
 
-def _unfair_starts(changes: Sequence[Any]) -> dict[str, int]:
-    """Starts ahead of an older job of the same owner, and starts past the cap."""
+def _unfair_starts(changes: Sequence[Any], declined: set[str]) -> dict[str, int]:
+    """Starts ahead of an older job of the same owner, and starts past the cap.
+
+    As the manual says, a job that a worker has declined may be overtaken.
+    """
     running: Counter[str] = Counter()
     latest: Counter[str] = Counter()
     out_of_order = over_the_cap = 0
@@ -119,6 +125,7 @@ def _unfair_starts(changes: Sequence[Any]) -> dict[str, int]:
         running[change.owner] += step
         if step == 1:
             over_the_cap += running[change.owner] > MAX_RUNNING
+        if step == 1 and change.id not in declined:
             out_of_order += change.number < latest[change.owner]
             latest[change.owner] = change.number
     return {"out of order": out_of_order, "over the cap": over_the_cap}

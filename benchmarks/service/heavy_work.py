@@ -31,7 +31,7 @@ def main() -> None:
     parser = command_line(__doc__)
     parser.set_defaults(modes=["embedded"])
     parser.add_argument("--tasks", type=int, default=50_000)
-    parser.add_argument("--megabytes", type=int, default=2048, help="the cap")
+    parser.add_argument("--megabytes", type=int, default=2304, help="the cap")
     given = parser.parse_args()
     slowest = 0.0
     for mode in given.modes:
