@@ -1,6 +1,7 @@
 """Bounds the memory that large answers take while their clients read them."""
 
 import asyncio
+import logging
 from collections.abc import Awaitable, Callable
 from typing import Protocol, TypeVar
 
@@ -12,6 +13,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.connections import Connection, connection_of
 from app.refusals import Refusal
+
+log = logging.getLogger(__name__)
 
 # An answer up to this size is small, and never waits. A larger one goes in such pieces.
 PIECE_BYTES = 256 * 1024
@@ -104,7 +107,10 @@ class LargeAnswers:
             nonlocal is_refused
             if message["type"] == "http.response.start" and self._overflows(message):
                 is_refused = True
-                await _no_room().response()(scope, receive, send)
+                refusal = _no_room()
+                fields = {"path": scope["path"], "cause": refusal.detail}
+                log.warning("A request got a 503", extra=fields)
+                await refusal.response()(scope, receive, send)
             elif is_refused:
                 return
             elif len(message.get("body", b"")) > PIECE_BYTES:
