@@ -44,7 +44,8 @@ class _Event(NamedTuple):
     responses={
         200: {
             "description": "A stream of events, to the end of the job.",
-            "content": {_MEDIA_TYPE: {"schema": {"type": "string"}}},
+            # Tools disagree on whether a schema here is that of the stream or an event.
+            "content": {_MEDIA_TYPE: {}},
         },
         **refusals(*JOB_REFUSALS),
     },
