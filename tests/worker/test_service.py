@@ -2,16 +2,19 @@
 
 import json
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
-from sqlalchemy import func, select
+from sqlalchemy import func, select, update
 
 from solver import Options, Project
+from tests.servers import wait_for
 from tests.worker.faults import at_once, lose_workers
 from tests.worker.projects import SMALL, submit
 from worker import queries, transitions
 from worker.errors import (
+    DatabaseUnavailable,
     IdempotencyConflict,
     InvalidCursor,
     JobNotFound,
@@ -19,8 +22,9 @@ from worker.errors import (
     Superseded,
 )
 from worker.payloads import Checkpoint
+from worker.recorder import Ending, Recorder
 from worker.sweeper import Sweeper
-from worker.tables import metadata, turns
+from worker.tables import jobs, metadata, turns
 
 PROJECT = Project.model_validate(SMALL)
 SAVED = Checkpoint(
@@ -177,14 +181,81 @@ def test_counts(service, database):
 
 def test_sweeper_forgives_the_silence_of_an_outage(settings, service, database):
     job_id = running(service, database).job_id
-    offered, start = [], database.read(queries.clock)
+    offered, heartbeats = [], database.read(queries.heartbeats)
     sweeper = Sweeper(settings, database, lambda: offered.append(job_id))
 
     for second in (0, 5, 10, 100, 105, 110):
-        sweeper.sweep(start + timedelta(seconds=second))
+        sweeper.recover(heartbeats, second)
     assert service.get(job_id).status == "running"
-    sweeper.sweep(start + timedelta(seconds=100 + settings.heartbeat_timeout))
+    sweeper.recover(heartbeats, 100 + settings.heartbeat_timeout)
     assert (service.get(job_id).status, offered) == ("queued", [job_id])
+
+
+@pytest.mark.parametrize("hours", [-1, 1], ids=["forward", "back"])
+def test_a_step_of_the_clock_neither_hides_nor_invents_a_lost_worker(
+    settings, service, database, hours
+):
+    lost, alive = running(service, database), running(service, database)
+    service.cancel(lost.job_id)
+    sweeper = Sweeper(settings, database, lambda: None)
+    stamp = database.read(queries.clock) + timedelta(hours=hours)
+
+    def stamp_heartbeat(lease, at):
+        statement = update(jobs).filter_by(id=lease.job_id).values(heartbeat_at=at)
+        database.write(lambda connection: connection.execute(statement))
+
+    stamp_heartbeat(lost, stamp)
+    for second in range(0, 20, 5):
+        assert service.get(lost.job_id).status == "running"
+        stamp_heartbeat(alive, stamp + timedelta(seconds=second))
+        sweeper.recover(database.read(queries.heartbeats), second)
+
+    assert service.get(lost.job_id).status == "cancelled"
+    assert service.get(alive.job_id).status == "running"
+
+
+def test_a_heartbeat_just_before_the_recovery_keeps_the_job(service, database):
+    lease = running(service, database)
+    silent = database.read(queries.heartbeats)
+    time.sleep(0.002)  # SQLite's clock counts milliseconds.
+    database.write(transitions.heartbeat, lease, 2.0, None)
+    assert database.write(transitions.recover, silent, 3) == {}
+
+
+def test_stored_bytes_count_inputs_and_results_until_the_deletion(service, database):
+    lease = running(service, database)
+    project = service.project_json(lease.job_id)
+    assert service.counts().stored_bytes == len(project)
+
+    database.write(transitions.settle, lease, 2.0, None, "succeeded", None)
+    everything = project + SAVED.schedule + "".join(SAVED.trace)
+    assert service.counts().stored_bytes == len(everything)
+
+    service.delete(lease.job_id)
+    assert service.counts().stored_bytes == 0
+
+
+def test_a_worker_that_cannot_save_its_schedule_still_beats(
+    service, database, monkeypatch
+):
+    def full(*_):
+        raise DatabaseUnavailable("The database has no space left.")
+
+    submit(service)
+    claim = database.read(queries.claimed, database.write(transitions.claim, None))
+    recorder = Recorder(database, claim, 0.01, lambda: False)
+    with monkeypatch.context() as patch, ThreadPoolExecutor(1) as search:
+        patch.setattr(transitions, "settle", full)
+        ended = search.submit(recorder.settle, Ending("succeeded", None))
+        try:
+            for _ in range(2):
+                last = database.read(queries.heartbeats)
+                wait_for(
+                    lambda b=last: database.read(queries.heartbeats) != b, "a beat"
+                )
+        finally:
+            patch.undo()
+    assert ended.result() == "succeeded"
 
 
 def test_retention_takes_only_old_finished_jobs(settings, service, database):
@@ -192,7 +263,7 @@ def test_retention_takes_only_old_finished_jobs(settings, service, database):
 
     def left_after(days, retention_days):
         chosen = settings.model_copy(update={"retention_days": retention_days})
-        Sweeper(chosen, database, print).sweep(finished.finished_at + timedelta(days))
+        Sweeper(chosen, database, print).expire(finished.finished_at + timedelta(days))
         return service.list().jobs
 
     assert left_after(1000, settings.retention_days) == [finished, waiting]
