@@ -59,7 +59,7 @@ class ResultSummary(BaseModel):
     working_days: float | None = Field(
         default=None,
         exclude_if=is_none,
-        description="With a calendar, the makespan in its usual working days.",
+        description="The makespan in usual working days, where the unit is known.",
     )
     finish_at: str | None = Field(
         default=None,
