@@ -128,6 +128,11 @@ def check_ways(timing: Timing, resources: Sequence[Resource]) -> Iterator[Findin
         fitting[i] = [way for way, team in teams if not isinstance(team, str)]
         if not fitting[i]:
             yield _no_way_fits(i, timing.tasks[i], teams)
+    for i, task in enumerate(timing.tasks):
+        if task.assigned and not task.duration and i not in fitting:
+            [way] = ways_of(task)
+            if isinstance(reason := staff.team_for(task, way), str):
+                yield ("tasks", i, "assigned"), f"Task {quote(task.id)} {reason}"
     if all(fitting.values()):
         yield from _check_budgets(timing, resources, peaks, fitting)
         yield from _check_open_pins(timing)

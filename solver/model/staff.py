@@ -45,6 +45,11 @@ class Staff:
                     f"needs {show_units(units)} of {quote(name)}, which never has more "
                     f"than {show_units(most)}"
                 )
+        # A milestone holds nobody, so those that it names are not among its demands.
+        named = Counter(name for ids in way.named.values() for name in ids)
+        for name, count in named.items():
+            if count * BILLION > self._peaks[name]:
+                return f"is assigned {count} of {quote(name)}, which never has so many"
         combination = self._axis.obeying.combination(task, way.demands)
         place = self._axis.place_of(combination) if is_timed(task, way.duration) else 0
         if place is None:
@@ -59,7 +64,6 @@ class Staff:
         }
         own = place if combination else 0
         if not way.duration:
-            named = Counter(name for ids in way.named.values() for name in ids)
             taken = {name: count * BILLION for name, count in named.items()}
         key = (*way.needs.items(), own, bool(way.duration), *taken.items())
         if key not in self._teams:

@@ -22,6 +22,7 @@ from solver.model.impossibilities import (
 from solver.model.network import Finding, Network
 from solver.model.parts import Resource, Task
 from solver.model.timing import HasTiming, Steps, Timing
+from solver.model.ways import has_choices
 
 Part = TypeVar("Part", Task, Resource, NamedCalendar)
 
@@ -122,7 +123,7 @@ def _check_meaning(parts: _Parts) -> Iterator[Finding]:
         yield finding
     is_sound &= not (parts.damaged_tasks or parts.damaged_resources)
     if is_sound and (
-        timing.network.ways or not all(r.renewable for r in parts.resources)
+        any(map(has_choices, tasks)) or not all(r.renewable for r in parts.resources)
     ):
         yield from check_ways(timing, parts.resources)
 

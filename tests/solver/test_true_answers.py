@@ -82,6 +82,15 @@ def test_the_rest_of_its_team_is_not_booked_twice():
     assert violation.tasks == ["big"]
 
 
+def test_a_milestone_cannot_name_one_who_is_never_there():
+    bob = {"id": "bob", "capacity": 0, "skills": ["sign"]}
+    task = {"id": "a", "needs": {"sign": 1}, "assigned": {"sign": ["bob"]}}
+    modes = [{"id": name, "duration": 0} for name in "mn"]
+    for way in ({"duration": 0}, {"modes": modes}):
+        with pytest.raises(InvalidInput, match="1 of 'bob', which never has so many"):
+            solve({"resources": [bob], "tasks": [task | way]}, QUICK)
+
+
 def test_a_day_off_on_nights_says_which_hours_it_stands_for():
     project = plan("night-leave")
     result = solve(project, QUICK)
