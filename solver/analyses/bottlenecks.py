@@ -105,7 +105,8 @@ class BottleneckSearch:
         return was_proven or all(case.optimal for case in self._shared(name))
 
     def _is_proven(self, name: str) -> bool:
-        return self._is_settled(name) and self._present.optimal
+        is_closed = self._is_settled(name) and self._present.optimal
+        return is_closed and self._study.proves_rises
 
     def _improvements(self) -> list[Outline]:
         cases = (case for pair in self._pairs.values() for case in pair)

@@ -113,6 +113,8 @@ class StaffingSearch:
         case = self._shortest or (cheapening.cheapest if cheapening else study.present)
         added = {name: rise for name, rise in case.added.items() if rise}
         resources = raised(study.lowered.project, added).resources
+        proven = cheapening.proven if cheapening else self._is_out_of_reach
+        is_free = cheapening is not None and not cheapening.cost
         assert earliest.comparison
         staffing = Staffing(
             finish_by=self._date,
@@ -120,7 +122,7 @@ class StaffingSearch:
             capacities={r.id: r.capacity for r in resources if r.capacity is not None},
             added=added,
             cost=cheapening.cost if cheapening else None,
-            proven=cheapening.proven if cheapening else self._is_out_of_reach,
+            proven=proven and (study.proves_rises or is_free),
             chain=[] if cheapening else earliest.critical_chain,
             causes=[] if cheapening else causes_of(study, ample, earliest, self._date),
             earliest_makespan=earliest.makespan,

@@ -37,6 +37,9 @@ class Study:
     ----------
     present
         The case of the capacities as they are. The trace is of this one.
+    proves_rises
+        False if a pinned milestone was put at its evening for want of resources. With
+        more it might meet its morning, which no case allows for.
     """
 
     def __init__(
@@ -50,6 +53,7 @@ class Study:
         self.lowered = lowered = lower_with_days_read(project, "makespan")
         lowered.keep_to(choices_in(options.initial_schedule or ()))
         self.present = Case({})
+        self.proves_rises = not lowered.timing.evenings
         self._options, self._on_progress = options, on_progress
         self._should_stop, self._cancelled = should_stop, False
         self._schedules = self._searches = 0
@@ -153,7 +157,8 @@ class Study:
     def result(self, case: Case) -> Result:
         """The case's schedule, verified against the project with its rises."""
         assert case.best is not None
-        is_own = case.lateness is None
+        is_raised = any(case.added.values())
+        is_own = case.lateness is None and (self.proves_rises or not is_raised)
         return explainer_for(self.lowered_for(case.added)).result(
             case.best,
             lower_bound=min(case.bounds.makespan * is_own, case.cost.makespan),

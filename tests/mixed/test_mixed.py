@@ -176,7 +176,8 @@ def check_proofs(trial):
         assert result.optimal == (judge.optimum is not None)
     elif isinstance(answer, Bottlenecks) and judge.optimum is not None:
         is_proven = all(saving.proven for saving in answer.resources)
-        assert is_proven or result.stop_reason == "max_schedules"
+        has_evenings = any("the end of that day" in each for each in result.warnings)
+        assert is_proven or has_evenings or result.stop_reason == "max_schedules"
     return result
 
 

@@ -125,6 +125,14 @@ def test_the_cause_of_a_no_is_named(name, cause):
     assert (answer.reachable, answer.proven, answer.causes) == (False, True, [cause])
 
 
+def test_nothing_is_proven_of_a_rise_that_may_move_a_pin_to_its_morning():
+    project = plan("pinned-milestone")
+    project["tasks"].append({"id": "after", "duration": 1, "predecessors": ["m"]})
+    assert not analyse(project, by("2027-03-05"), PROVING).analysis.proven
+    assert not analyse(project, BOTTLENECKS, PROVING).analysis.resources[0].proven
+    assert leveller.solve(raised(Project(**project), {"r": 1}), QUICK).makespan == 5
+
+
 def test_a_rise_on_a_guessed_capacity_rests_on_the_guess():
     project = plan("deadline-met-now")
     project["resources"][0]["capacity_guessed"] = True
