@@ -49,7 +49,9 @@ def explain(
     waits = Waits(lowered, arcs, solution, profile, slack)
     chain = waits.chain()
     counts = ~problem.pinned
-    counts[chain] = True
+    # What comes before the last wait for a date does not hold up the end.
+    dated = np.flatnonzero(waits.causes[chain] == NOTHING)
+    counts[chain[dated.max(initial=0) :]] = True
 
     # NOTHING, as an index, finds the None at the end.
     task_ids = [*(network.ids[task] for task in nodes.tasks.tolist()), None]

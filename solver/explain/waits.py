@@ -72,7 +72,7 @@ class Waits:
         """The nodes that wait for one another up to the last finish, in order.
 
         Behind one that waits for a date or for a rise in capacity, it goes on from the
-        predecessor that holds it longest. It ends at a pin.
+        predecessor that holds it longest, unless that is pinned. It ends at a pin.
         """
         last = np.flatnonzero(self._finishes == self._finishes.max())
         # Prefer a task that waits for another, then one that can move, and then a
@@ -95,7 +95,8 @@ class Waits:
         targets, latest = self._arcs["target"], np.zeros_like(self.kinds)
         np.maximum.at(latest, targets, self._asked)
         arcs = self._arcs[self._asked == latest[targets]]
-        return self._tight_predecessors(self._nodes, arcs)
+        found = self._tight_predecessors(self._nodes, arcs)
+        return np.where(self.kinds[found] == _PIN, NOTHING, found)
 
     def _tight_predecessors(self, nodes: Nodes, tight: Records) -> Ints:
         source, target = tight["source"], tight["target"]

@@ -1,5 +1,6 @@
 """Questions about a project's capacities, and their answers."""
 
+from operator import not_
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BaseModel, BeforeValidator, Field
@@ -61,17 +62,22 @@ class Saving(BaseModel):
         description="The fall with as many as are of use, up to `max_added`."
     )
     lateness_saved: int | float = Field(
-        default=0, description="The fall in weighted lateness with one more unit."
+        default=0,
+        exclude_if=not_,
+        description="The fall in weighted lateness with one more unit.",
     )
     lateness_saved_if_unlimited: int | float = Field(
-        default=0, description="That fall with as many as are of use."
+        default=0, exclude_if=not_, description="That fall with as many as are of use."
     )
     mends: list[Violation] = Field(
         default_factory=list,
+        exclude_if=not_,
         description="The plan's violations that are gone with one more unit.",
     )
     mends_if_unlimited: list[Violation] = Field(
-        default_factory=list, description="Those gone with as many as are of use."
+        default_factory=list,
+        exclude_if=not_,
+        description="Those gone with as many as are of use.",
     )
     proven: bool = Field(description="The falls are exact, and not only found.")
     finish_at: str | None = optional("The plan's end with one more unit.")
@@ -113,6 +119,7 @@ class Staffing(BaseModel):
     )
     causes: list[str] = Field(
         default_factory=list,
+        exclude_if=not_,
         description="If it is not reachable, what stands in the way besides the work "
         "itself, in words: an absence, a lag, a date or a `max_added`.",
     )

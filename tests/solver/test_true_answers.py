@@ -242,6 +242,14 @@ def test_the_chain_goes_on_behind_a_date_and_a_rise_in_capacity():
     assert [row.critical for row in result.tasks] == [False, True]
 
 
+def test_a_pin_before_such_a_wait_is_not_critical():
+    done, order = job("done", 1, fixed_start=0), job("order", 1, predecessors=["done"])
+    tasks = [done, order, job("fit", 1, release=9, predecessors=["order"])]
+    result = solve({"resources": [CREW], "tasks": tasks}, QUICK)
+    assert result.critical_chain == ["done", "order", "fit"]
+    assert [row.critical for row in result.tasks] == [False, False, True]
+
+
 def test_a_replan_that_moves_nothing_keeps_its_chain():
     tidy = {"id": "tidy", "duration": 1, "timing": "late"}
     close = {"id": "close", "duration": 0, "timing": "late", "predecessors": ["tidy"]}
