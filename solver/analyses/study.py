@@ -209,7 +209,7 @@ class Study:
         case.bounds = Cost(*(level * team.unit for level in team.incumbent.bounds))
         case.outlines, case.searches = [], case.searches + 1
         case.has_stronger_bound |= (team.set_up_at or math.inf) < team.deadline
-        if case is self.present:
+        if case is self.present and cost == case.cost:
             self._extend_trace(trace, team.began - self.budget.began)
         self._schedules += team.schedules
         self._searches += 1
@@ -219,7 +219,10 @@ class Study:
             return point.weighted_lateness, point.makespan, -point.lower_bound
 
         for point in points:
-            if not self._trace or standing(point) < standing(self._trace[-1]):
+            last = standing(self._trace[-1]) if self._trace else (math.inf,)
+            # To mend a hard rule can make the best schedule later, or longer.
+            is_mended = point is points[-1] and standing(point)[:2] != last[:2]
+            if standing(point) < last or is_mended:
                 later = {
                     "elapsed": round(point.elapsed + seconds, 6),
                     "schedules": point.schedules + self._schedules,

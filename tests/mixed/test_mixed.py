@@ -27,8 +27,8 @@ from worker.schema import migrate
 from worker.service import JobService
 from worker.settings import Settings
 
-# CP-SAT once crashed on this one, with several workers.
-HARD_SEEDS = [10197]
+# On the first CP-SAT crashed, and on the second a trace did not end at its result.
+HARD_SEEDS = [10197, 15873]
 SEEDS = range(int(os.environ.get("LEVELLER_TEST_SEEDS", 100)))
 BLOCK = 25
 PROVING = {"algorithm": "exact", "max_schedules": 200_000}
